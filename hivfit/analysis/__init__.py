@@ -1,0 +1,1 @@
+"""Reproduction numbers, equilibria, stability and sensitivity, from a declaration alone."""

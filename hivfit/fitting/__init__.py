@@ -1,0 +1,1 @@
+"""Priors, the likelihood, least squares, sampling and diagnostics."""

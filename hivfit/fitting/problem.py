@@ -1,0 +1,178 @@
+"""One model with one country's data: the object that every later stage shares."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import solve_triangular
+from scipy.special import logit
+
+from hivfit.fitting import walks
+from hivfit.fitting.demography import Demography, demography
+from hivfit.fitting.errors import Series
+from hivfit.fitting.observations import art_start, choose_series
+from hivfit.fitting.priors import calibrations
+from hivfit.indicators import COLUMN
+from hivfit.models.declaration import Model
+from hivfit.models.parts import Calibration, FromCountry, Prior
+from hivfit.settings import FitSettings
+from hivfit.solver import driver
+from hivfit.solver.kernel import compile_kernel
+from hivfit.solver.layout import ROLES, Arrays
+
+FIRST_YEAR = 1990
+RESOLUTION = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Its unknowns, `z`, are standard normal under the prior. Use `dataclasses.replace` to vary it."""
+
+    model: Model
+    table: pd.DataFrame
+    settings: FitSettings
+    series: tuple[Series, ...]
+    data_notes: tuple[str, ...] = ()
+    horizon: int | None = None
+    resolution: float = RESOLUTION
+
+    @classmethod
+    def build(cls, model: Model, table: pd.DataFrame, settings: FitSettings) -> "Problem":
+        series, notes = choose_series(model, table, settings)
+        return cls(model, table, settings, tuple(series), tuple(notes))
+
+    @property
+    def country(self) -> str:
+        return str(self.table["country"].iloc[0])
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.data_notes + self.demography.notes
+
+    @cached_property
+    def last_data_year(self) -> int:
+        return int(max(series.years[-1] for series in self.series))
+
+    @cached_property
+    def years(self) -> np.ndarray:
+        """From 1990 at the latest, so that a late series still has an epidemic behind it."""
+        first = min(FIRST_YEAR, *(series.years[0] for series in self.series))
+        return np.arange(first, max(self.last_data_year, self.horizon or 0) + 1)
+
+    @cached_property
+    def demography(self) -> Demography:
+        return demography(self.table, self.years)
+
+    @cached_property
+    def calibrations(self) -> dict[str, Calibration]:
+        return calibrations(self.model, self.settings)
+
+    @cached_property
+    def free(self) -> list[str]:
+        return [name for name, how in self.calibrations.items() if isinstance(how, Prior)]
+
+    @cached_property
+    def walks(self) -> dict[str, walks.Walk]:
+        years, last, prior = self.years, self.last_data_year, self.settings.transmission
+        chosen = dict.fromkeys(ROLES, walks.constant(years))
+        if self.settings.dynamics == "constant":
+            return chosen | {"transmission": walks.constant_transmission(years, prior)}
+        start = max(art_start(self.table, self.settings), years[0] + 1)
+        # Without data on diagnosis, testing cannot be told from treatment, and they move together.
+        diagnosed = any(series.indicator == "know_status" for series in self.series)
+        for role in {parameter.role for parameter in self.model.parameters.values()} & {"testing", "treatment"}:
+            chosen[role] = walks.roll_out(years, start, last, role if diagnosed else "treatment")
+        return chosen | {"transmission": walks.transmission(years, last, prior)}
+
+    @cached_property
+    def steps(self) -> list[str]:
+        return list(dict.fromkeys(name for role in ROLES[::-1] for name in self.walks[role].steps))
+
+    @property
+    def variables(self) -> list[str]:
+        """What each entry of z stands for."""
+        own = [f"{name} (parameter)" if name in self.steps else name for name in self.free]
+        return ["initial_prevalence", *own, *self.steps]
+
+    @cached_property
+    def arrays(self) -> Arrays:
+        zero = np.zeros(len(self.years))
+        by_role = [self.walks[role] for role in ROLES]
+        basis = np.vstack([np.column_stack([w.steps.get(name, zero) for name in self.steps]) for w in by_role])
+        parts = [
+            compile_kernel(self.model),
+            *self._parameter_arrays(),
+            np.array([walk.mean for walk in by_role]),
+            np.array([walk.gate for walk in by_role]),
+            basis,
+            np.array([*self._starting_prior(), self.resolution]),
+            *_observation_arrays(self.series, self.years[0]),
+        ]
+        return Arrays(*map(np.ascontiguousarray, parts))
+
+    @cached_property
+    def handle(self) -> np.ndarray:
+        return self.arrays.handle()
+
+    def residuals(self, z: np.ndarray) -> np.ndarray:
+        """Whitened errors, then the priors as penalties: minus half their squares is the log posterior."""
+        return np.concatenate([driver.residuals(self.handle, self.checked(z)), z])
+
+    def jacobian(self, z: np.ndarray) -> np.ndarray:
+        return np.vstack([driver.jacobian(self.handle, self.checked(z)), np.eye(len(z))])
+
+    def checked(self, z: np.ndarray) -> np.ndarray:
+        """Compiled code checks no bounds."""
+        if np.shape(z)[-1] != len(self.variables):
+            raise ValueError(f"Expected {len(self.variables)} variables, got {np.shape(z)[-1]}.")
+        return np.array(z, dtype=float, order="C")
+
+    def _parameter_arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        count = len(self.model.parameters)
+        kinds, priors = np.full((count, 3), -1, dtype=np.int64), np.zeros((count, 2))
+        table = np.ones((len(self.years), count))
+        inputs = {**self.demography.rates, "condom_use": np.full(len(table), self.settings.condom_use_today)}
+        for j, (name, parameter) in enumerate(self.model.parameters.items()):
+            how = self.calibrations[name]
+            kinds[j, 1:] = parameter.share, ROLES.index(parameter.role) if parameter.role else -1
+            if isinstance(how, Prior):
+                kinds[j, 0] = 1 + self.free.index(name)
+                priors[j] = (logit if parameter.share else np.log)(how.median), how.spread
+            elif not isinstance(how, FromCountry):
+                table[:, j] = how.value
+            elif self.settings.dynamics == "constant":
+                table[:, j] = inputs[how.name][self.years <= self.last_data_year].mean()
+            else:
+                table[:, j] = inputs[how.name]
+        return kinds, priors, table
+
+    def _starting_prior(self) -> tuple[float, float]:
+        """Wide, and below the first figure: the more so, the later that figure comes."""
+        levels = [s for s in self.series if s.indicator in ("prevalence", "plhiv")]
+        first = min(levels, key=lambda s: (s.years[0], s.censor[0] != 0, s.values[0] / s.divisor[0]))
+        wait = min(first.years[0] - self.years[0], 8)
+        centre = logit(min(first.values[0] / first.divisor[0], 0.5)) - 0.25 - 0.1 * wait + first.censor[0]
+        return centre, 0.7 + 0.04 * wait + 0.5 * abs(first.censor[0])
+
+
+def _observation_arrays(all_series: tuple[Series, ...], first_year: int) -> tuple[np.ndarray, ...]:
+    points: list[tuple[int, ...]] = []
+    values, whitening = [], []
+    width = max(len(series.years) for series in all_series)
+    for series in all_series:
+        plain, censored = np.flatnonzero(series.censor == 0), np.flatnonzero(series.censor)
+        root = np.linalg.cholesky(series.covariance(series.years[plain]))
+        rows = [*solve_triangular(root, np.eye(len(plain)), lower=True), *np.ones((len(censored), 1))]
+        whitening += [np.pad(row, (0, width - len(row))) for row in rows]
+        # A run of censored years repeats one statement, so each counts for a part of it.
+        weights = np.ones(len(series.years))
+        if series.kind != "survey":
+            weights[censored] = 1 / series.correlation(series.years[censored]).sum(axis=1)
+        sd, linked, start = np.hypot(series.shared_sd, series.own_sd), series.linked, len(points)
+        for i in (*plain, *censored):
+            first = len(points) if series.censor[i] else start
+            row, column = series.years[i] - first_year, COLUMN[series.indicator]
+            points.append((row, column, series.is_share, series.censor[i], first))
+            values.append((linked[i], sd[i], weights[i]))
+    return np.array(points, dtype=np.int64), np.array(values), np.array(whitening)

@@ -1,0 +1,54 @@
+"""Checks that need the whole declaration."""
+
+import sympy as sp
+
+from hivfit.errors import HivfitError
+from hivfit.indicators import ADULTS, OLDER
+from hivfit.models.declaration import Model
+from hivfit.models.equations import calibrated_form
+from hivfit.models.parts import Replaced
+
+
+def check_declaration(model: Model) -> None:
+    """What any analysis needs."""
+    infections = [flow for flow in model.flows if flow.kind == "infection"]
+    if not infections:
+        raise HivfitError(f"{model.where}: the model has no infection(). Declare how people are infected.")
+    if not model.symbols(infected=False, ages=[ADULTS]) or not model.symbols(infected=True, ages=[ADULTS]):
+        raise HivfitError(f"{model.where}: declare a susceptible and an infected state aged 15-49.")
+    for flow in infections:
+        if sp.sympify(flow.rate.xreplace(dict.fromkeys(model.symbols(infected=True), 0))) != 0:
+            raise HivfitError(f"{flow.where}: the force of infection must be 0 when no one is infected.")
+        if flow.rate.has(*model.symbols(ages=[OLDER])):
+            raise HivfitError(f"{flow.where}: people aged 50+ are outside N. Leave them out of the force.")
+    for name, state in model.states.items():
+        if not any(flow.target == state.symbol for flow in model.flows):
+            raise HivfitError(f"{state.where}: no flow enters {name}. Add one, or remove the state.")
+        if not any(flow.source == state.symbol for flow in model.flows):
+            raise HivfitError(f"{state.where}: no one leaves {name}. Add an exit().")
+    used = set().union(*(flow.rate.free_symbols for flow in model.flows))
+    for name, parameter in model.parameters.items():
+        if parameter.symbol not in used:
+            raise HivfitError(f"{parameter.where}: no flow uses {name}. Use it, or remove it.")
+
+
+def check_fittable(model: Model) -> None:
+    """What a fit to a country needs as well."""
+    form = calibrated_form(model)
+    if not form.scale_free:
+        raise HivfitError(
+            f"{model.where}: a fit needs every flow per head of population. Write entry as a rate times N, "
+            "and divide the force of infection by N; Replaced(0, ...) turns a paper's constant inflow off."
+        )
+    scaled = [p for p in model.parameters.values() if p.role == "transmission"]
+    doubled = {p.symbol: 2 * p.symbol for p in scaled}
+    for flow in form.flows:
+        factor = 2 if flow.kind == "infection" else 1
+        if sp.cancel(flow.rate.xreplace(doubled) - factor * flow.rate) != 0:
+            raise HivfitError(
+                f"{flow.where}: each term of a force of infection needs exactly one parameter with "
+                'role="transmission", and no other flow may use one.'
+            )
+    for parameter in model.parameters.values():
+        if parameter.role and isinstance(parameter.calibrated, Replaced):
+            raise HivfitError(f"{parameter.where}: a Replaced parameter cannot vary over time. Drop its role.")

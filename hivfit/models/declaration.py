@@ -1,0 +1,229 @@
+"""A model's one declaration: states, parameters, flows, observables and levers."""
+
+import inspect
+import math
+import re
+from collections.abc import Iterable
+from typing import get_args
+
+import sympy as sp
+
+from hivfit.errors import HivfitError, unknown
+from hivfit.files import digest
+from hivfit.indicators import ADULTS, CASCADE, CHILDREN, INDICATORS, OLDER
+from hivfit.models.parts import (
+    Calibration,
+    Care,
+    CountryInput,
+    Fixed,
+    Flow,
+    FromCountry,
+    Lever,
+    LeverName,
+    Parameter,
+    Prior,
+    Role,
+    State,
+)
+
+Rate = sp.Expr | float
+_RESERVED = {"N", "R0", "time", "z", "chain", "draw", "year", "initial_prevalence"}
+
+
+class Model:
+    """Time is in years. `N` is everyone under 50.
+
+    `fractions` says that the paper writes its equations in shares of the population.
+    `fitted_to` names the indicators that enter the likelihood when a country has them.
+    """
+
+    N = sp.Symbol("N", positive=True)
+
+    def __init__(
+        self,
+        name: str,
+        title: str,
+        source: str,
+        *,
+        summary: str = "",
+        fractions: bool = False,
+        fitted_to: Iterable[str] = ("prevalence", "art_coverage"),
+    ) -> None:
+        self.where = _caller()
+        _require(bool(re.fullmatch(r"[a-z][a-z0-9_]*", name)), f"'{name}' must be lower case, like my_model.")
+        self.name, self.title, self.source, self.summary = name, title, source, summary
+        self.fractions = fractions
+        self.fitted_to = tuple(fitted_to)
+        for indicator in self.fitted_to:
+            _choose("indicator", indicator, INDICATORS)
+        self.states: dict[str, State] = {}
+        self.parameters: dict[str, Parameter] = {}
+        self.flows: list[Flow] = []
+        self.observed: dict[str, sp.Expr] = {}
+        self.levers: dict[str, Lever] = {}
+
+    def susceptible(self, name: str, meaning: str, initial: float, *, age: str = ADULTS) -> sp.Symbol:
+        """`initial` is the published form's starting value."""
+        _choose("age band for susceptibles", age, (ADULTS, CHILDREN))
+        return self._state(name, meaning, initial, age, None)
+
+    def infected(
+        self, name: str, meaning: str, initial: float = 0, *, care: Care = "untreated", age: str = ADULTS
+    ) -> sp.Symbol:
+        """`care` and `age` decide how the state counts towards each indicator."""
+        _choose("kind of care", care, get_args(Care))
+        _choose("age band", age, (ADULTS, CHILDREN, OLDER))
+        return self._state(name, meaning, initial, age, care)
+
+    def parameter(
+        self,
+        name: str,
+        published: float,
+        meaning: str,
+        calibrated: Calibration | None = None,
+        *,
+        role: Role | None = None,
+        share: bool = False,
+    ) -> sp.Symbol:
+        """`calibrated` is what a fit to a country does with it; `role` lets it vary over time."""
+        calibrated = calibrated or Fixed(published, "As published")
+        return self._parameter(name, published, meaning, calibrated, role, share, repair=False)
+
+    def repair(self, name: str, meaning: str, calibrated: Calibration, *, share: bool = False) -> sp.Symbol:
+        """A term that real data need. It is zero in the published form."""
+        return self._parameter(name, 0, meaning, calibrated, None, share, repair=True)
+
+    def entry(self, target: sp.Symbol, people_a_year: Rate) -> None:
+        self._flow("entry", None, target, people_a_year)
+
+    def infection(self, source: sp.Symbol, target: sp.Symbol, force: Rate, *, route: str = "sexual") -> None:
+        """Only these flows are new infections in the next-generation matrix."""
+        self._flow("infection", source, target, force, route)
+        _require(
+            not self.states[source.name].infected and self.states[target.name].infected,
+            "an infection goes from a susceptible state to an infected one. Use flow() for other moves.",
+        )
+
+    def flow(self, source: sp.Symbol, target: sp.Symbol, rate: Rate) -> None:
+        self._flow("transition", source, target, rate)
+        _require(source != target, f"this flow goes from {source} to itself. Name another target.")
+        _require(
+            self.states[source.name].infected or not self.states[target.name].infected,
+            f"{source} to {target} is a new infection. Declare it with infection().",
+        )
+
+    def death(self, source: sp.Symbol, rate: Rate) -> None:
+        """Death from HIV."""
+        self._flow("death", source, None, rate)
+        _require(self.states[source.name].infected, f"{source} is not infected. Use exit() for other deaths.")
+
+    def exit(self, rate: Rate, sources: Iterable[sp.Symbol] | None = None) -> None:
+        """Other deaths and ageing out; by default from every state."""
+        for source in self.symbols() if sources is None else sources:
+            self._flow("exit", source, None, rate)
+
+    def observe(self, indicator: str, people: sp.Expr) -> None:
+        """Say who counts towards a step of the cascade, where `care` does not settle it."""
+        _choose("cascade indicator", indicator, CASCADE)
+        self.observed[indicator] = self._expression(people)
+
+    def lever(self, name: LeverName, *scales: sp.Symbol, sets: sp.Symbol | None = None) -> None:
+        """Say which parameters a scenario's lever multiplies, or which one it sets."""
+        _choose("lever", name, get_args(LeverName))
+        _require(bool(scales) != (sets is not None), "give parameters to scale, or sets=, but not both.")
+        _require(sets is not None or name != "interruption", "interruption needs sets=<the dropout rate>.")
+        _require(sets is None or name in ("condom_use", "interruption"), f"{name} scales parameters: drop sets=.")
+        names = tuple(map(str, scales or [sets]))
+        for parameter in names:
+            _choose("parameter", parameter, self.parameters)
+        self.levers[name] = Lever(names, sets is not None)
+
+    def symbols(self, *, infected: bool | None = None, ages: Iterable[str] | None = None) -> list[sp.Symbol]:
+        """The states, in the order declared."""
+        return [
+            state.symbol
+            for state in self.states.values()
+            if infected in (None, state.infected) and (ages is None or state.age in ages)
+        ]
+
+    @property
+    def fingerprint(self) -> str:
+        """Changes whenever anything that a fit depends on does."""
+        return digest(self.name, self.states, self.parameters, self.flows, self.observed, self.fitted_to)
+
+    def _new_symbol(self, name: str) -> sp.Symbol:
+        _require(name.isidentifier() and name.isascii(), f"'{name}' is no name: use letters, digits and _.")
+        _require(name not in _RESERVED, f"'{name}' is reserved. Choose another name.")
+        _require(name not in {*self.states, *self.parameters}, f"'{name}' is declared twice. Rename one.")
+        return sp.Symbol(name, real=True)
+
+    def _state(self, name: str, meaning: str, initial: float, age: str, care: Care | None) -> sp.Symbol:
+        symbol = self._new_symbol(name)
+        _require(0 <= initial < math.inf, f"{name} must start at 0 or more, not {initial}.")
+        self.states[name] = State(symbol, meaning, float(initial), age, care, _caller())
+        return symbol
+
+    def _parameter(
+        self,
+        name: str,
+        published: float,
+        meaning: str,
+        calibrated: Calibration,
+        role: Role | None,
+        share: bool,
+        repair: bool,
+    ) -> sp.Symbol:
+        symbol = self._new_symbol(name)
+        top, allowed = (1, "between 0 and 1") if share else (math.inf, "0 or more")
+        _require(0 <= published <= top, f"{name} must be {allowed}, not {published}.")
+        _require(isinstance(calibrated, Calibration), f"give {name} a Prior, Fixed, FromCountry or Replaced.")
+        if role is not None:
+            _choose("role", role, get_args(Role))
+        if isinstance(calibrated, Prior):
+            _require(0 < calibrated.median < top, f"the prior median of {name} must be inside (0, {top}).")
+            _require(calibrated.spread > 0, f"the prior spread of {name} must be above 0. Or use Fixed.")
+        elif isinstance(calibrated, FromCountry):
+            _choose("country input", calibrated.name, get_args(CountryInput))
+        else:
+            _require(0 <= calibrated.value <= top, f"{name} must be {allowed}, not {calibrated.value}.")
+        self.parameters[name] = Parameter(
+            symbol, float(published), meaning, calibrated, role, share, repair, _caller()
+        )
+        return symbol
+
+    def _expression(self, value: Rate) -> sp.Expr:
+        _require(isinstance(value, sp.Expr | int | float), f"{value!r} is no rate. Use the declared symbols.")
+        expression = sp.nsimplify(value, rational=True)
+        declared = {self.N, *self.symbols(), *(p.symbol for p in self.parameters.values())}
+        for symbol in expression.free_symbols - declared:
+            _require(False, f"'{symbol}' was not declared on this model. Declare it with parameter().")
+        return expression
+
+    def _flow(
+        self, kind: str, source: sp.Symbol | None, target: sp.Symbol | None, rate: Rate, route: str = ""
+    ) -> None:
+        for end in (source, target):
+            _require(end is None or end in self.symbols(), unknown("state", str(end), self.states))
+        expression = self._expression(rate)
+        _require(
+            kind == "infection" or source is None or not expression.has(source),
+            f"a rate is per person in {source}: leave {source} out of it.",
+        )
+        self.flows.append(Flow(kind, source, target, expression, route, _caller()))  # type: ignore[arg-type]
+
+
+def _caller() -> str:
+    """The file and line of the declaration being made."""
+    frame = inspect.currentframe()
+    while frame is not None and frame.f_code.co_filename == __file__:
+        frame = frame.f_back
+    return f"{frame.f_code.co_filename}, line {frame.f_lineno}" if frame else "the declaration"
+
+
+def _require(condition: bool, message: str) -> None:
+    if not condition:
+        raise HivfitError(f"{_caller()}: {message}")
+
+
+def _choose(kind: str, name: str, known: Iterable[str]) -> None:
+    _require(name in known, unknown(kind, str(name), known))

@@ -1,0 +1,81 @@
+"""How a model's states give each indicator."""
+
+from collections.abc import Iterable
+from functools import cache
+
+import sympy as sp
+
+from hivfit.indicators import ADULTS, CASCADE, CHILDREN, OLDER
+from hivfit.models.declaration import Model
+from hivfit.models.parts import ON_ART
+
+_INFECTIONS, _EXPOSURE, _DEATHS, _CHILD_INFECTIONS, _CHILD_DEATHS = TALLIES = sp.symbols(
+    "infections exposure deaths child_infections child_deaths", cls=sp.Dummy
+)
+
+
+def tally_rates(model: Model) -> list[sp.Expr]:
+    """What each of `TALLIES` adds up over a year."""
+
+    def leaving(kind: str, ages: Iterable[str]) -> sp.Expr:
+        sources = model.symbols(ages=ages)
+        return sp.Add(*(flow.total for flow in model.flows if flow.kind == kind and flow.source in sources))
+
+    children = model.symbols(infected=True, ages=[CHILDREN])
+    born = sp.Add(*(flow.total for flow in model.flows if flow.kind == "entry" and flow.target in children))
+    return [
+        leaving("infection", [ADULTS]),
+        sp.Add(*model.symbols(infected=False, ages=[ADULTS])),
+        leaving("death", [ADULTS, OLDER]),
+        born + leaving("infection", [CHILDREN]),
+        leaving("death", [CHILDREN]),
+    ]
+
+
+def cascade_members(model: Model) -> dict[str, sp.Expr]:
+    """The adults in each step of the cascade that the model can tell apart."""
+    adults = [state for state in model.states.values() if state.infected and state.age != CHILDREN]
+    cares = {state.care for state in adults}
+
+    def under(*kinds: str) -> sp.Expr:
+        return sp.Add(*(state.symbol for state in adults if state.care in kinds))
+
+    members = {}
+    if cares & set(ON_ART):
+        members["art_coverage"] = under(*ON_ART)
+    if "undiagnosed" in cares and "untreated" not in cares:
+        members["know_status"] = under("diagnosed", *ON_ART)
+    if "suppressed" in cares and "treated" not in cares:
+        members["viral_suppression"] = under("suppressed")
+    return members | model.observed
+
+
+@cache
+def observables(model: Model) -> dict[str, sp.Expr]:
+    """Indicators at a year's end, from states and tallies. Counts are per person aged 15-49."""
+    population = sp.Add(*model.symbols(ages=[ADULTS]))
+    with_hiv = sp.Add(*model.symbols(infected=True, ages=[ADULTS, OLDER]))
+    members = cascade_members(model)
+    given = {
+        "prevalence": sp.Add(*model.symbols(infected=True, ages=[ADULTS])) / population,
+        "incidence": _INFECTIONS / _EXPOSURE,
+        **{name: people / with_hiv for name, people in members.items()},
+        "plhiv": with_hiv / population,
+        "new_infections": _INFECTIONS / population,
+        "population": population,
+    }
+    if any(flow.kind == "death" for flow in model.flows):
+        given["aids_deaths"] = _DEATHS / population
+    if "art_coverage" in members:
+        given["on_art"] = members["art_coverage"] / population
+    if model.symbols(infected=True, ages=[CHILDREN]):
+        given["child_infections"] = _CHILD_INFECTIONS / population
+        given["child_deaths"] = _CHILD_DEATHS / population
+    return given
+
+
+def age_band(model: Model, indicator: str) -> str:
+    if indicator.startswith("child_"):
+        return CHILDREN
+    follows_older = indicator in (*CASCADE, "plhiv", "on_art", "aids_deaths") and model.symbols(ages=[OLDER])
+    return "15+" if follows_older else ADULTS

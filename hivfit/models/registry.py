@@ -1,0 +1,47 @@
+"""Finds a model by its name, or by the path of a user's file."""
+
+import importlib
+import runpy
+import traceback
+from functools import cache
+from pathlib import Path
+
+from hivfit.errors import HivfitError, unknown
+from hivfit.models.checks import check_declaration
+from hivfit.models.declaration import Model
+
+PUBLISHED = ("staged_screening", "drug_resistance", "viral_load", "age_immigration", "treatment_condom")
+BUILT_IN = PUBLISHED
+_TAKEN = (*BUILT_IN, "ensemble", "persistence", "log_trend", "figures", "tables")
+
+
+def load_model(name: str | Path) -> Model:
+    """A built-in model, or the one `Model` that a `.py` file declares."""
+    if str(name) in BUILT_IN:
+        return importlib.import_module(f"hivfit.models.library.{name}").model
+    path = Path(name)
+    if path.suffix != ".py":
+        raise HivfitError(f"{unknown('model', str(name), BUILT_IN)} Or give the path of a .py file.")
+    if not path.is_file():
+        raise HivfitError(f"{path}: no such model file. Give its path from the working folder.")
+    return _run_declaration(path, path.read_bytes())
+
+
+@cache
+def _run_declaration(path: Path, _content: bytes) -> Model:
+    try:
+        declared = runpy.run_path(str(path))
+    except HivfitError:
+        raise
+    except Exception as error:
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
+        line = frames[-1].lineno if frames else getattr(error, "lineno", 1)
+        raise HivfitError(f"{path}, line {line}: {type(error).__name__}: {error}") from error
+    models = {value for value in declared.values() if isinstance(value, Model)}
+    if len(models) != 1:
+        raise HivfitError(f"{path}: declares {len(models)} models. It needs one: model = Model(...).")
+    model = models.pop()
+    if model.name in _TAKEN:
+        raise HivfitError(f"{model.where}: the name '{model.name}' is taken. Choose another.")
+    check_declaration(model)
+    return model

@@ -1,0 +1,56 @@
+"""Everything that one fit depends on, apart from its model and its data."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Positive = Annotated[float, Field(gt=0)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Year = Annotated[int, Field(ge=1980, le=2100)]
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class PriorSetting(Strict):
+    median: Positive
+    spread: Positive
+
+
+class Transmission(Strict):
+    """The prior on R with no programme: it falls from `r0` to `settled`, and drifts around that."""
+
+    r0: PriorSetting = PriorSetting(median=4, spread=0.5)
+    settled: PriorSetting = PriorSetting(median=1.2, spread=0.4)
+    drift: Positive = 0.2
+    momentum: float = Field(0.5, ge=0, lt=1)
+
+
+class Likelihood(Strict):
+    correlation_years: Positive = 8
+    use_surveys: bool = False
+
+
+class Sampler(Strict):
+    chains: int = Field(4, ge=2)
+    tune: int = Field(500, ge=100)
+    draws: int = Field(1000, ge=50)
+    target_accept: float = Field(0.85, gt=0.5, lt=1)
+    retries: int = Field(2, ge=0, le=2)
+
+
+class CommonSettings(Strict):
+    seed: int = Field(2025, ge=0)
+    dynamics: Literal["varying", "constant"] = "varying"
+    art_start: Year | None = None
+    condom_use_today: Share = 0.3
+    transmission: Transmission = Transmission()
+    likelihood: Likelihood = Likelihood()
+    starts: int = Field(4, ge=1)
+    sampler: Sampler = Sampler()
+
+
+class FitSettings(CommonSettings):
+    priors: dict[str, PriorSetting] = {}
+    fixed: dict[str, Annotated[float, Field(ge=0)]] = {}

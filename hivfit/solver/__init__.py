@@ -1,0 +1,1 @@
+"""Generated integrators and their exact gradients."""

@@ -1,0 +1,65 @@
+"""The folder of compiled code: safe for parallel jobs, and rebuilt if damaged."""
+
+import hashlib
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+import numba
+import platformdirs
+from filelock import FileLock
+
+from hivfit.errors import HivfitError
+from hivfit.files import digest, source_digest, write_text
+
+_SEAL = "checksum"
+
+
+@cache
+def cache_root() -> Path:
+    """`HIVFIT_CACHE`, else the user's cache folder, else a temporary one."""
+    root = Path(os.environ.get("HIVFIT_CACHE") or platformdirs.user_cache_dir("hivfit"))
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=root).close()
+    except OSError:
+        return Path(tempfile.mkdtemp(prefix="hivfit-"))
+    return root
+
+
+def _checksum(folder: Path) -> str:
+    files = sorted(path for path in folder.rglob("*") if path.is_file() and path.name != _SEAL)
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
+
+
+@contextmanager
+def compiling(name: str, *identity: str) -> Iterator[Path]:
+    """Hold a locked folder in which Numba caches whatever the block compiles.
+
+    Loading damaged machine code can crash Python, so a folder is checked before it is used.
+    """
+    code = source_digest("solver/*.py", "indicators.py")
+    folder = cache_root() / f"{name}-{digest(code, numba.__version__, sys.version, __file__, *identity)}"
+    seal, previous = folder / _SEAL, numba.config.CACHE_DIR
+    try:
+        with FileLock(f"{folder}.lock"):
+            before = _checksum(folder)
+            if not (seal.is_file() and seal.read_bytes() == before.encode()):
+                shutil.rmtree(folder, ignore_errors=True)
+                folder.mkdir()
+            numba.config.CACHE_DIR = str(folder)
+            yield folder
+            if (after := _checksum(folder)) != before or not seal.is_file():
+                write_text(seal, after)
+    except OSError as error:
+        raise HivfitError(
+            f"{folder}: compiled code cannot be stored ({error.strerror}). "
+            "Free some disk space, or set HIVFIT_CACHE to another folder."
+        ) from error
+    finally:
+        numba.config.CACHE_DIR = previous

@@ -1,0 +1,21 @@
+"""The compiled routines that all models share. Import them from here, where their cache is guarded."""
+
+from hivfit.solver.cache import compiling
+
+with compiling("driver"):
+    from hivfit.solver.batches import radii, radius_gradients, set_up, solve
+    from hivfit.solver.integration import integrate, integrate_back
+    from hivfit.solver.misfit import jacobian, log_likelihood, log_likelihood_callback, residuals
+
+__all__ = [
+    "integrate",
+    "integrate_back",
+    "jacobian",
+    "log_likelihood",
+    "log_likelihood_callback",
+    "radii",
+    "radius_gradients",
+    "residuals",
+    "set_up",
+    "solve",
+]

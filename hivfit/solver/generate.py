@@ -1,0 +1,171 @@
+"""Writes a model's Numba source: an RK4 year, its exact adjoint, and the maps around them.
+
+Every function has the C signature `f(x, p, y, x_bar, p_bar, steps)`, so that one compiled
+driver serves all models. `p` is a year's parameters. A `_back` function reads seeds from `y`.
+"""
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from hivfit.analysis.disease_free import disease_free
+from hivfit.analysis.next_generation import next_generation
+from hivfit.indicators import ADULTS, OUTPUTS
+from hivfit.models.declaration import Model
+from hivfit.models.equations import calibrated_form, expand_population, net_flows
+from hivfit.models.observables import TALLIES, observables, tally_rates
+from hivfit.solver.printing import Program
+
+_HEADER = """\
+import math
+from numba import cfunc, types
+compiled = cfunc(
+    types.void(*[types.CPointer(types.float64)] * 5, types.int64),
+    cache=True, error_model="numpy", fastmath={"contract", "arcp", "reassoc", "nsz"},
+)
+WEIGHT = (1 / 6, 1 / 3, 1 / 3, 1 / 6)
+REACH = (0.5, 0.5, 1.0, 0.0)
+"""
+_SEED = sp.Rational(1, 10**6)
+
+
+def generate(model: Model) -> str:
+    states = model.symbols()
+    change = [*net_flows(states, model.flows).values(), *tally_rates(model)]
+    flows = _program(model, states, change)
+    given = observables(model)
+    prevalence = sp.Dummy()
+    weights = {state: sp.Dummy() for state in states}
+    matrices = next_generation(calibrated_form(model))
+    maps = {
+        "observe": ([*states, *TALLIES], [given.get(name, 0) for name in OUTPUTS]),
+        "seed": ([], _seeded(model)),
+        "rescale": ([*states, prevalence], _rescaled(model, prevalence)),
+        "matrices": (list(weights.values()), [*matrices.F(weights), *matrices.V]),
+    }
+    return "\n".join(
+        [
+            _HEADER,
+            _advance(model, flows),
+            _advance_back(model, flows),
+            _map(model, "pace", states, [_pace(model)]),
+            _map(model, "susceptibility", states, _susceptibility(model)),
+            *(_map(model, name, *parts) for name, parts in maps.items()),
+            *(_map_back(model, name, *parts) for name, parts in maps.items()),
+        ]
+    )
+
+
+def _pace(model: Model) -> sp.Expr:
+    """The fastest rate at which anyone leaves a state or infects others."""
+    infections = sp.Add(*(flow.total for flow in model.flows if flow.kind == "infection"))
+    leaving = [sp.Add(*(flow.rate for flow in model.flows if flow.source == x)) for x in model.symbols()]
+    return sp.Max(*leaving, *(infections.diff(x) for x in model.symbols(infected=True)), evaluate=False)
+
+
+def _seeded(model: Model) -> list[sp.Expr]:
+    """The disease-free state with a trace of new infections."""
+    targets = {flow.target for flow in model.flows if flow.kind == "infection"}
+    free = disease_free(calibrated_form(model)).state
+    return [_SEED if x in targets else free[x] for x in model.symbols()]
+
+
+def _rescaled(model: Model, prevalence: sp.Symbol) -> list[sp.Expr]:
+    """A state with the given mix of infected stages, at the given prevalence."""
+    free = disease_free(calibrated_form(model)).state
+    adults = model.symbols(ages=[ADULTS])
+    scale = prevalence * sp.Add(*(free[x] for x in adults)) / sp.Add(*model.symbols(infected=True, ages=[ADULTS]))
+    infected = model.symbols(infected=True)
+    return [
+        scale * x if x in infected else free[x] * (1 - prevalence if x in adults else 1)
+        for x in model.symbols()
+    ]
+
+
+def _susceptibility(model: Model) -> list[sp.Expr]:
+    """Each susceptible state's share of its age band, over that share with no disease."""
+    free = disease_free(calibrated_form(model)).state
+    shares = [s.symbol / sp.Add(*model.symbols(ages=[s.age])) for s in model.states.values()]
+    return [
+        0 if state.infected else share / share.xreplace(free)
+        for state, share in zip(model.states.values(), shares, strict=True)
+    ]
+
+
+def _program(model: Model, inputs: Sequence[sp.Symbol], outputs: Sequence[sp.Expr]) -> Program:
+    names = {symbol: f"x{i}" for i, symbol in enumerate(inputs)}
+    names |= {p.symbol: f"p{j}" for j, p in enumerate(model.parameters.values())}
+    return Program([expand_population(model, sp.sympify(output)) for output in outputs], names)
+
+
+def _each(count: int, *templates: str) -> list[str]:
+    return [template.format(i=i) for template in templates for i in range(count)]
+
+
+def _indent(lines: Sequence[str]) -> list[str]:
+    return [f"    {line}" for line in lines]
+
+
+def _function(model: Model, name: str, body: Sequence[str]) -> str:
+    lines = _each(len(model.parameters), "p{i} = p[{i}]") + list(body)
+    return "\n".join(["@compiled", f"def {name}(x, p, y, x_bar, p_bar, steps):", *_indent(lines), ""])
+
+
+def _map(model: Model, name: str, inputs: Sequence[sp.Symbol], outputs: Sequence[sp.Expr]) -> str:
+    """`y` must hold zeros where an output is zero: most of a matrix is, and compiling it is slow."""
+    kept = {f"y[{i}]": output for i, output in enumerate(outputs) if output != 0}
+    body = _program(model, inputs, list(kept.values())).forward(list(kept))
+    return _function(model, name, _each(len(inputs), "x{i} = x[{i}]") + body)
+
+
+def _map_back(model: Model, name: str, inputs: Sequence[sp.Symbol], outputs: Sequence[sp.Expr]) -> str:
+    count = len(model.parameters)
+    return _function(
+        model,
+        f"{name}_back",
+        _each(len(inputs), "x{i} = x[{i}]", "x{i}_bar = 0.0")
+        + _each(count, "p{i}_bar = 0.0")
+        + _program(model, inputs, outputs).reverse(_each(len(outputs), "y[{i}]"))
+        + _each(len(inputs), "x_bar[{i}] += x{i}_bar")
+        + _each(count, "p_bar[{i}] += p{i}_bar"),
+    )
+
+
+def _advance(model: Model, flows: Program) -> str:
+    """From state `x` to `y` (states, then the year's tallies), taping every stage in `x_bar`."""
+    n = len(model.states)
+    width = n + len(TALLIES)
+    stage = [
+        f"at = {n}*(4*step + stage)",
+        "weight = h*WEIGHT[stage]",
+        "reach = h*REACH[stage]",
+        *_each(n, "x_bar[at + {i}] = x{i}"),
+        *flows.forward(_each(width, "k{i}")),
+        *_each(width, "end{i} += weight*k{i}"),
+        *_each(n, "x{i} = start{i} + reach*k{i}"),
+    ]
+    step = [*_each(n, "start{i} = end{i}", "x{i} = end{i}"), "for stage in range(4):", *_indent(stage)]
+    body = ["h = 1.0/steps", *(f"end{i} = {f'x[{i}]' if i < n else 0.0}" for i in range(width))]
+    body += ["for step in range(steps):", *_indent(step), *_each(width, "y[{i}] = end{i}")]
+    return _function(model, "advance", body)
+
+
+def _advance_back(model: Model, flows: Program) -> str:
+    """Carries the seeds `y` back over the year taped in `x`, adding to `x_bar` and `p_bar`."""
+    n, count = len(model.states), len(model.parameters)
+    width = n + len(TALLIES)
+    stage = [
+        f"at = {n}*(4*step + stage)",
+        "weight = h*WEIGHT[stage]",
+        "reach = h*REACH[stage]",
+        *(f"k{i} = weight*end{i}" + (f" + reach*x{i}_bar" if i < n else "") for i in range(width)),
+        *_each(n, "x{i} = x[at + {i}]", "x{i}_bar = 0.0"),
+        *flows.reverse(_each(width, "k{i}")),
+        *_each(n, "start{i} += x{i}_bar"),
+    ]
+    step = _each(n, "start{i} = end{i}", "x{i}_bar = 0.0")
+    step += ["for stage in range(3, -1, -1):", *_indent(stage), *_each(n, "end{i} = start{i}")]
+    body = ["h = 1.0/steps", *_each(width, "end{i} = y[{i}]"), *_each(count, "p{i}_bar = 0.0")]
+    body += ["for step in range(steps - 1, -1, -1):", *_indent(step)]
+    body += _each(n, "x_bar[{i}] += end{i}") + _each(count, "p_bar[{i}] += p{i}_bar")
+    return _function(model, "advance_back", body)

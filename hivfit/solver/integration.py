@@ -1,0 +1,62 @@
+"""RK4 over a year-by-parameter matrix, and its exact reverse-mode gradient."""
+
+import math
+
+import numpy as np
+from numba import types
+
+from hivfit.solver.native import INTEGERS, MATRIX, VECTOR, Slot, call, compiled
+
+MOST_STEPS = 4096
+
+
+@compiled(INTEGERS, VECTOR, MATRIX, types.float64)
+def integrate(
+    kernel: np.ndarray, start: np.ndarray, rates: np.ndarray, resolution: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Returns the path (row 0 is the start; then states and tallies), the tape's marks and the tape.
+
+    A year takes more steps the faster its rates are. Rates too fast to follow give NaN.
+    """
+    years, n = len(rates), kernel[Slot.states.value]
+    path = np.zeros((years + 1, kernel[Slot.width.value]))
+    marks = np.zeros(years + 1, np.int64)
+    pace = np.zeros(1)
+    for state in range(n):
+        path[0, state] = start[state]
+    for year in range(years):
+        call(kernel[Slot.pace.value], start, rates[year], pace, pace, pace, 0)
+        steps = resolution * (0.5 + abs(pace[0]))
+        if not steps <= MOST_STEPS:
+            path[0, 0], steps = np.nan, 1.0
+        marks[year + 1] = marks[year] + math.ceil(steps)
+    tape = np.empty((marks[years], 4 * n))
+    for year in range(years):
+        count = marks[year + 1] - marks[year]
+        call(kernel[Slot.advance.value], path[year], rates[year], path[year + 1], tape[marks[year]], pace, count)
+    return path, marks, tape
+
+
+@compiled(INTEGERS, MATRIX, INTEGERS, MATRIX, MATRIX, MATRIX)
+def integrate_back(
+    kernel: np.ndarray,
+    rates: np.ndarray,
+    marks: np.ndarray,
+    tape: np.ndarray,
+    path_bar: np.ndarray,
+    rates_bar: np.ndarray,
+) -> None:
+    """Carries seeds on the path back to its row 0, and adds the rates' gradient to `rates_bar`."""
+    back = kernel[Slot.advance_back.value]
+    for year in range(len(path_bar) - 2, -1, -1):
+        count = marks[year + 1] - marks[year]
+        call(back, tape[marks[year]], rates[year], path_bar[year + 1], path_bar[year], rates_bar[year], count)
+
+
+@compiled(INTEGERS, MATRIX, MATRIX)
+def observe(kernel: np.ndarray, path: np.ndarray, rates: np.ndarray) -> np.ndarray:
+    outputs = np.zeros((len(rates), kernel[Slot.outputs.value]))
+    for year in range(len(rates)):
+        row = outputs[year]
+        call(kernel[Slot.observe.value], path[year + 1], rates[year], row, row, row, 0)
+    return outputs

@@ -1,0 +1,49 @@
+"""The arrays that describe a fit to the compiled code, and the table of their addresses."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+ROLES = ("transmission", "testing", "treatment")
+RUN_IN_YEARS = 8
+
+
+class Part(IntEnum):
+    """Rows of a handle. Each holds an array's address and its two sizes."""
+
+    kernel = 0
+    kinds = 1
+    priors = 2
+    table = 3
+    walk_mean = 4
+    walk_gate = 5
+    walk_basis = 6
+    scalars = 7
+    points = 8
+    values = 9
+    whitening = 10
+
+
+class Arrays(NamedTuple):
+    """z[0] sets the starting prevalence; the walks take the last columns of z.
+
+    A parameter in a year is `table * link(prior) * gate * exp(mean + basis @ z)` of its role.
+    """
+
+    kernel: np.ndarray
+    kinds: np.ndarray  # parameter by (its entry of z or -1, is a share, its role or -1)
+    priors: np.ndarray  # parameter by (centre, spread), on the log or logit scale
+    table: np.ndarray  # year by parameter
+    walk_mean: np.ndarray  # role by year
+    walk_gate: np.ndarray  # role by year
+    walk_basis: np.ndarray  # (role, year) by walk step
+    scalars: np.ndarray  # centre and spread of logit starting prevalence; solver resolution
+    points: np.ndarray  # observation by (year, output, is logit, censoring -1/0/1, first of its series)
+    values: np.ndarray  # observation by (linked value, censored: its sd, censored: its weight)
+    whitening: np.ndarray  # observation by earlier observation of its series
+
+    def handle(self) -> np.ndarray:
+        """Valid for as long as these arrays live."""
+        rows = [(array.ctypes.data, *np.atleast_2d(array).shape) for array in self]
+        return np.array(rows, dtype=np.int64).ravel()

@@ -1,0 +1,141 @@
+"""Whitened residuals with their exact derivatives. The log likelihood is minus half their squares."""
+
+import math
+from typing import Any
+
+import numba
+import numpy as np
+from numba import types
+
+from hivfit.solver.integration import integrate, integrate_back, observe
+from hivfit.solver.layout import Part
+from hivfit.solver.native import INTEGERS, MATRIX, VECTOR, Slot, call, compiled
+from hivfit.solver.simulation import (
+    RUN_IN,
+    integers,
+    reals,
+    starting_state,
+    starting_state_back,
+    yearly_rates,
+    yearly_rates_back,
+)
+
+_TINY = 1e-12
+_RECORD = types.Tuple((MATRIX, VECTOR, RUN_IN, MATRIX, INTEGERS, MATRIX))
+
+
+@compiled(types.float64, types.float64)
+def _censored(excess: float, weight: float) -> tuple[float, float]:
+    """The residual whose square is -2 log P(the figure is on the stated side), and its slope."""
+    if excess < -8:
+        return 0.0, 0.0
+    if excess > 30:
+        log_p, hazard = -0.5 * excess**2 - math.log(excess * math.sqrt(2 * math.pi)), excess + 1 / excess
+    else:
+        tail = 0.5 * math.erfc(abs(excess) / math.sqrt(2))
+        log_p = math.log(tail) if excess > 0 else math.log1p(-tail)
+        hazard = math.exp(-0.5 * excess**2 - log_p) / math.sqrt(2 * math.pi)
+    residual = math.sqrt(-2 * weight * log_p)
+    return residual, weight * hazard / residual
+
+
+@compiled(INTEGERS, VECTOR)
+def _forward(handle: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndarray, Any]:
+    """Whitened residuals; each raw error's slope in its output; and what the way back needs."""
+    kernel, points = integers(handle, Part.kernel.value)[0], integers(handle, Part.points.value)
+    values, whitening = reals(handle, Part.values.value), reals(handle, Part.whitening.value)
+    rates, elasticity = yearly_rates(handle, z)
+    start, run_in = starting_state(handle, z, rates)
+    path, marks, tape = integrate(kernel, start, rates, reals(handle, Part.scalars.value)[0, 2])
+    outputs = observe(kernel, path, rates)
+    errors, slopes, residuals = np.empty(len(points)), np.empty(len(points)), np.zeros(len(points))
+    for i in range(len(points)):
+        output = outputs[points[i, 0], points[i, 1]] + _TINY
+        rest = 1 + 2 * _TINY - output if points[i, 2] else 1.0
+        errors[i] = math.log(output / rest) - values[i, 0] if output > 0 and rest > 0 else np.nan
+        slopes[i] = 1 / (output * rest)
+        if points[i, 3]:
+            scale = -points[i, 3] / values[i, 1]
+            errors[i], slope = _censored(scale * errors[i], values[i, 2])
+            slopes[i] *= scale * slope
+        first = points[i, 4]
+        total = 0.0
+        for k in range(i - first + 1):
+            total += whitening[i, k] * errors[first + k]
+        residuals[i] = total
+    return residuals, slopes, (rates, elasticity, run_in, path, marks, tape)
+
+
+@compiled(INTEGERS, VECTOR, _RECORD, VECTOR, VECTOR)
+def _backward(handle: np.ndarray, z: np.ndarray, record: Any, seeds: np.ndarray, z_bar: np.ndarray) -> None:
+    """Adds to `z_bar` the gradient of the observed outputs, weighted by `seeds`."""
+    kernel, points = integers(handle, Part.kernel.value)[0], integers(handle, Part.points.value)
+    rates, elasticity, run_in, path, marks, tape = record
+    years = 1
+    for i in range(len(points)):
+        if seeds[i] != 0:
+            years = max(years, points[i, 0] + 1)
+    outputs_bar, seeded = np.zeros((years, kernel[Slot.outputs.value])), np.zeros(years)
+    for i in range(len(points)):
+        if seeds[i] != 0:
+            outputs_bar[points[i, 0], points[i, 1]] += seeds[i]
+            seeded[points[i, 0]] = 1
+    path_bar, rates_bar = np.zeros((years + 1, path.shape[1])), np.zeros((years, rates.shape[1]))
+    back = kernel[Slot.observe_back.value]
+    for year in range(years):
+        if seeded[year]:
+            call(back, path[year + 1], rates[year], outputs_bar[year], path_bar[year + 1], rates_bar[year], 0)
+    integrate_back(kernel, rates, marks, tape, path_bar, rates_bar)
+    starting_state_back(handle, run_in, path_bar[0], rates_bar[0], z_bar)
+    yearly_rates_back(handle, z, rates, elasticity, rates_bar, z_bar)
+
+
+@compiled(INTEGERS, VECTOR)
+def residuals(handle: np.ndarray, z: np.ndarray) -> np.ndarray:
+    return _forward(handle, z)[0]
+
+
+@compiled(INTEGERS, VECTOR)
+def jacobian(handle: np.ndarray, z: np.ndarray) -> np.ndarray:
+    points, whitening = integers(handle, Part.points.value), reals(handle, Part.whitening.value)
+    _, slopes, record = _forward(handle, z)
+    raw, whitened = np.zeros((len(points), len(z))), np.zeros((len(points), len(z)))
+    seeds = np.zeros(len(points))
+    for i in range(len(points)):
+        seeds[i] = slopes[i]
+        _backward(handle, z, record, seeds, raw[i])
+        seeds[i] = 0.0
+        for k in range(i - points[i, 4] + 1):
+            for j in range(len(z)):
+                whitened[i, j] += whitening[i, k] * raw[points[i, 4] + k, j]
+    return whitened
+
+
+@compiled(INTEGERS, VECTOR, VECTOR)
+def log_likelihood(handle: np.ndarray, z: np.ndarray, gradient: np.ndarray) -> float:
+    """Up to a constant. Adds its derivatives to `gradient`."""
+    points, whitening = integers(handle, Part.points.value), reals(handle, Part.whitening.value)
+    whitened, slopes, record = _forward(handle, z)
+    seeds, total = np.zeros(len(points)), 0.0
+    for i in range(len(points)):
+        residual, first = whitened[i], points[i, 4]
+        total -= 0.5 * residual**2
+        for k in range(i - first + 1):
+            seeds[first + k] -= whitening[i, k] * residual
+    if not math.isfinite(total):
+        return -np.inf
+    for i in range(len(points)):
+        seeds[i] *= slopes[i]
+    _backward(handle, z, record, seeds, gradient)
+    return total
+
+
+_DOUBLES = types.CPointer(types.float64)
+
+
+@numba.cfunc(types.void(_DOUBLES, types.CPointer(types.int64), *[_DOUBLES] * 3, types.int64), cache=True)
+def log_likelihood_callback(z: Any, handle: Any, value: Any, gradient: Any, _unused: Any, size: int) -> None:
+    """`log_likelihood` behind a C address, for the sampler's graph to call."""
+    value[0] = log_likelihood(
+        numba.carray(handle, 3 * (Part.whitening.value + 1)), numba.carray(z, size), numba.carray(gradient, size)
+    )

@@ -1,0 +1,135 @@
+"""From standard-normal variables to yearly rates, a starting state and a path; and back."""
+
+import math
+from typing import Any
+
+import numba
+import numpy as np
+from numba import types
+
+from hivfit.solver.integration import integrate, integrate_back
+from hivfit.solver.layout import RUN_IN_YEARS, Part
+from hivfit.solver.native import INTEGERS, MATRIX, VECTOR, Slot, call, compiled, pointer
+from hivfit.solver.radius import radius
+
+
+@compiled(INTEGERS, types.int64)
+def reals(handle: np.ndarray, part: int) -> np.ndarray:
+    return numba.carray(pointer(handle[3 * part]), (handle[3 * part + 1], handle[3 * part + 2]), np.float64)
+
+
+@compiled(INTEGERS, types.int64)
+def integers(handle: np.ndarray, part: int) -> np.ndarray:
+    return numba.carray(pointer(handle[3 * part]), (handle[3 * part + 1], handle[3 * part + 2]), np.int64)
+
+
+@compiled(INTEGERS, VECTOR)
+def yearly_rates(handle: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Rates by year, and the derivative of log R in each log parameter, with no programme.
+
+    Transmission is scaled so that its walk, in the first year, is log R0.
+    """
+    kernel, kinds = integers(handle, Part.kernel.value)[0], integers(handle, Part.kinds.value)
+    priors, table = reals(handle, Part.priors.value), reals(handle, Part.table.value)
+    mean, gate = reals(handle, Part.walk_mean.value), reals(handle, Part.walk_gate.value)
+    basis = reals(handle, Part.walk_basis.value)
+    years, count = table.shape
+    level, first, elasticity = np.ones(count), np.zeros(count), np.zeros(count)
+    for j in range(count):
+        if kinds[j, 0] >= 0:
+            level[j] = math.exp(priors[j, 0] + priors[j, 1] * z[kinds[j, 0]])
+            if kinds[j, 1]:
+                level[j] /= 1 + level[j]
+        if kinds[j, 2] <= 0:
+            first[j] = level[j] * table[0, j]
+    unscaled = radius(kernel, np.ones(kernel[Slot.states.value]), first, elasticity, True)
+    for j in range(count):
+        elasticity[j] *= first[j] / unscaled
+    rates, factor = np.empty((years, count)), np.ones(len(mean) + 1)
+    offset = len(z) - basis.shape[1]
+    for year in range(years):
+        for role in range(len(mean)):
+            walk = mean[role, year]
+            if gate[role, year] != 0:
+                for k in range(basis.shape[1]):
+                    walk += basis[role * years + year, k] * z[offset + k]
+            factor[role + 1] = gate[role, year] * math.exp(walk)
+        factor[1] /= unscaled
+        for j in range(count):
+            rates[year, j] = level[j] * table[year, j] * factor[kinds[j, 2] + 1]
+    return rates, elasticity
+
+
+@compiled(INTEGERS, VECTOR, MATRIX, VECTOR, MATRIX, VECTOR)
+def yearly_rates_back(
+    handle: np.ndarray,
+    z: np.ndarray,
+    rates: np.ndarray,
+    elasticity: np.ndarray,
+    rates_bar: np.ndarray,
+    z_bar: np.ndarray,
+) -> None:
+    kinds, priors = integers(handle, Part.kinds.value), reals(handle, Part.priors.value)
+    basis = reals(handle, Part.walk_basis.value)
+    years, count = rates.shape
+    roles = len(basis) // years
+    by_level, by_walk = np.zeros(count), np.zeros((years, roles + 1))
+    offset = len(z) - basis.shape[1]
+    by_scale = 0.0
+    for year in range(len(rates_bar)):
+        for j in range(count):
+            by_log = rates_bar[year, j] * rates[year, j]
+            by_level[j] += by_log
+            by_walk[year, kinds[j, 2] + 1] += by_log
+        by_scale += by_walk[year, 1]
+        for role in range(roles):
+            seed = by_walk[year, role + 1]
+            if seed != 0:
+                for k in range(basis.shape[1]):
+                    z_bar[offset + k] += seed * basis[role * years + year, k]
+    for j in range(count):
+        if kinds[j, 0] >= 0:
+            slope = priors[j, 1]
+            if kinds[j, 1]:
+                slope /= 1 + math.exp(priors[j, 0] + priors[j, 1] * z[kinds[j, 0]])
+            z_bar[kinds[j, 0]] += slope * (by_level[j] - by_scale * elasticity[j])
+
+
+@compiled(INTEGERS, VECTOR, MATRIX)
+def starting_state(handle: np.ndarray, z: np.ndarray, rates: np.ndarray) -> tuple[np.ndarray, Any]:
+    """The mix of stages from a run-in at the first year's rates, rescaled to the starting prevalence."""
+    kernel, scalars = integers(handle, Part.kernel.value)[0], reals(handle, Part.scalars.value)[0]
+    n = kernel[Slot.states.value]
+    seeded, start = np.zeros(n), np.zeros(n)
+    call(kernel[Slot.seed.value], seeded, rates[0], seeded, seeded, seeded, 0)
+    run_in = np.empty((RUN_IN_YEARS, rates.shape[1]))
+    for year in range(RUN_IN_YEARS):
+        for j in range(rates.shape[1]):
+            run_in[year, j] = rates[0, j]
+    path, marks, tape = integrate(kernel, seeded, run_in, scalars[2])
+    mix = path[RUN_IN_YEARS]
+    mix[n] = 1 / (1 + math.exp(-scalars[0] - scalars[1] * z[0]))
+    call(kernel[Slot.rescale.value], mix, rates[0], start, start, start, 0)
+    return start, (run_in, path, marks, tape)
+
+
+RUN_IN = types.Tuple((MATRIX, MATRIX, INTEGERS, MATRIX))
+
+
+@compiled(INTEGERS, RUN_IN, VECTOR, VECTOR, VECTOR)
+def starting_state_back(
+    handle: np.ndarray, record: Any, start_bar: np.ndarray, first_rates_bar: np.ndarray, z_bar: np.ndarray
+) -> None:
+    kernel, scalars = integers(handle, Part.kernel.value)[0], reals(handle, Part.scalars.value)[0]
+    run_in, path, marks, tape = record
+    n = kernel[Slot.states.value]
+    path_bar, run_in_bar = np.zeros(path.shape), np.zeros(run_in.shape)
+    mix, mix_bar = path[RUN_IN_YEARS], path_bar[RUN_IN_YEARS]
+    call(kernel[Slot.rescale_back.value], mix, run_in[0], start_bar, mix_bar, first_rates_bar, 0)
+    z_bar[0] += mix_bar[n] * mix[n] * (1 - mix[n]) * scalars[1]
+    mix_bar[n] = 0.0
+    integrate_back(kernel, run_in, marks, tape, path_bar, run_in_bar)
+    call(kernel[Slot.seed_back.value], mix, run_in[0], path_bar[0], mix_bar, first_rates_bar, 0)
+    for year in range(RUN_IN_YEARS):
+        for j in range(len(first_rates_bar)):
+            first_rates_bar[j] += run_in_bar[year, j]
