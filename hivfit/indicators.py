@@ -34,6 +34,7 @@ INDICATORS = {
 # What a model can give, in the order of the solver's output columns.
 OUTPUTS = {
     **INDICATORS,
+    **{f"{name}_15plus": INDICATORS[name] for name in ("plhiv", "on_art", "aids_deaths")},
     "child_infections": Indicator("Infections in children", "people a year", "count"),
     "child_deaths": Indicator("AIDS deaths in children", "people a year", "count"),
 }

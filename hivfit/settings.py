@@ -34,9 +34,9 @@ class Likelihood(Strict):
 
 class Sampler(Strict):
     chains: int = Field(4, ge=2)
-    tune: int = Field(500, ge=100)
+    tune: int = Field(300, ge=100)
     draws: int = Field(1000, ge=50)
-    target_accept: float = Field(0.85, gt=0.5, lt=1)
+    target_accept: float = Field(0.9, gt=0.5, lt=1)
     retries: int = Field(2, ge=0, le=2)
 
 

@@ -35,7 +35,9 @@ def disease_free(form: Form) -> DiseaseFree:
         equations = [form.change_in_shares[x].xreplace(nobody) for x in susceptible]
         if sp.simplify(inflow) == 0:
             equations[-1] = sp.Add(*susceptible) - 1
-            equations[:-1] = [e.xreplace({susceptible[-1]: 1 - sp.Add(*susceptible[:-1])}) for e in equations[:-1]]
+            equations[:-1] = [
+                e.xreplace({susceptible[-1]: 1 - sp.Add(*susceptible[:-1])}) for e in equations[:-1]
+            ]
     state = _feasible(form, sp.solve(equations, susceptible, dict=True, simplify=False)) | nobody
     size = sp.Integer(1) if form.scale_free else sp.Add(*state.values())
     growth = sp.cancel(form.growth.xreplace(state)) if form.scale_free else sp.Integer(0)

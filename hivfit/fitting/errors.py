@@ -24,7 +24,13 @@ _SIZES = {
 }
 # Year-to-year jitter that no smooth model follows. Programme counts are reported, not modelled.
 _JITTER = {"art_coverage": 0.06, "know_status": 0.08, "viral_suppression": 0.08, "on_art": 0.03}
-_JITTER |= {"prevalence": 0.003, "plhiv": 0.005, "incidence": 0.03, "new_infections": 0.03, "aids_deaths": 0.04}
+_JITTER |= {
+    "prevalence": 0.003,
+    "plhiv": 0.005,
+    "incidence": 0.03,
+    "new_infections": 0.03,
+    "aids_deaths": 0.04,
+}
 _Z95 = 1.959964
 
 
@@ -33,6 +39,7 @@ class Series:
     """One indicator as the likelihood sees it. `divisor` turns table units into a model's output."""
 
     indicator: str
+    output: str
     age: str
     kind: str
     years: np.ndarray
@@ -69,7 +76,7 @@ class Series:
         return np.outer(shared, shared) * self.correlation(years) + np.diag(own**2)
 
 
-def series_from(rows: pd.DataFrame, divisor: np.ndarray, correlation_years: float) -> Series:
+def series_from(rows: pd.DataFrame, output: str, divisor: np.ndarray, correlation_years: float) -> Series:
     """`rows` are one series of the tidy table, in order of year."""
     indicator, age, kind = rows.iloc[0][["indicator", "age", "kind"]]
     years, is_share = rows["year"].to_numpy(), INDICATORS[indicator].scale == "percent"
@@ -84,18 +91,26 @@ def series_from(rows: pd.DataFrame, divisor: np.ndarray, correlation_years: floa
         with np.errstate(divide="ignore", invalid="ignore"):
             return logit(figures / 100) if is_share else np.log(figures)
 
-    sides = [link(values) - link(numbers(rows["lower"]).to_numpy()), link(numbers(rows["upper"]).to_numpy()) - link(values)]
+    sides = [
+        link(values) - link(numbers(rows["lower"]).to_numpy()),
+        link(numbers(rows["upper"]).to_numpy()) - link(values),
+    ]
     widths = pd.DataFrame(np.transpose(sides)).replace([np.inf, -np.inf], np.nan).mean(axis=1).to_numpy()
     sd = np.where(censor == 0, widths / _Z95, np.nan)
     rounding = np.where(censor == 0, step / np.sqrt(12) / values / (1 - values / 100 if is_share else 1), 0)
     floor, default = _SIZES[indicator]
     if kind == "survey":
-        shared, own = np.zeros(len(years)), np.hypot(np.where(sd > 0, np.maximum(sd, 0.02), default), rounding)
+        shared, own = (
+            np.zeros(len(years)),
+            np.hypot(np.where(sd > 0, np.maximum(sd, 0.02), default), rounding),
+        )
     else:
         # A slow series rounds the same way for years on end, so rounding joins both terms.
         shared = _smoothed(years, np.hypot(np.maximum(sd, floor), rounding), default)
         own = np.hypot(rounding, _JITTER[indicator])
-    return Series(indicator, age, kind, years, values, censor, divisor, shared, own, correlation_years)
+    return Series(
+        indicator, output, age, kind, years, values, censor, divisor, shared, own, correlation_years
+    )
 
 
 def _smoothed(years: np.ndarray, sd: np.ndarray, default: float) -> np.ndarray:
@@ -110,7 +125,9 @@ def _smoothed(years: np.ndarray, sd: np.ndarray, default: float) -> np.ndarray:
 
 def _rounding_steps(values: np.ndarray, indicator: str) -> np.ndarray:
     """The last digit shown. Neighbours tell 3.0 from 3, and 1,000,000 from 1,400,000."""
-    last = [10.0 ** int(Decimal(f"{v:.12g}").normalize().as_tuple().exponent) if v else np.nan for v in values]
+    last = [
+        10.0 ** int(Decimal(f"{v:.12g}").normalize().as_tuple().exponent) if v else np.nan for v in values
+    ]
     steps = pd.Series(last).rolling(7, center=True, min_periods=1).min().ffill().bfill().fillna(1).to_numpy()
     if INDICATORS[indicator].scale == "count":
         return np.minimum(steps, 10 ** np.floor(np.log10(np.maximum(values, 10)) - 1))

@@ -26,7 +26,9 @@ class Optimum:
     remark: str
 
 
-def minimise(problem: Problem, start: np.ndarray, *, hold: int | None = None, tolerance: float = 1e-6) -> Optimum:
+def minimise(
+    problem: Problem, start: np.ndarray, *, hold: int | None = None, tolerance: float = 1e-6
+) -> Optimum:
     """`hold` names an entry of z that keeps its starting value."""
     parameters = lmfit.Parameters()
     for i, value in enumerate(np.clip(start, -0.999 * BOUND, 0.999 * BOUND)):

@@ -31,6 +31,12 @@ def usable_rows(table: pd.DataFrame, indicator: str, age: str) -> pd.DataFrame:
     return rows[rows["age"] == chosen].sort_values("year")
 
 
+def matching_output(model: Model, table: pd.DataFrame, indicator: str) -> str:
+    """Counts are mostly published for ages 15+, which only some models follow."""
+    older = f"{indicator}_15plus"
+    return older if older in observables(model) and len(usable_rows(table, indicator, "15+")) else indicator
+
+
 def art_start(table: pd.DataFrame, settings: FitSettings) -> int:
     """The first year with any ART: as set, else as the coverage shows, else 2004."""
     if settings.art_start is not None:
@@ -50,7 +56,8 @@ def choose_series(model: Model, table: pd.DataFrame, settings: FitSettings) -> t
     wanted = ["prevalence"] if settings.dynamics == "constant" else ["prevalence", *model.fitted_to]
     chosen, notes = [], []
     for indicator in dict.fromkeys(name for name in wanted if name in observables(model)):
-        label, band = INDICATORS[indicator].label, age_band(model, indicator)
+        output = matching_output(model, table, indicator)
+        label, band = INDICATORS[indicator].label, age_band(model, output)
         rows = usable_rows(table, indicator, band)
         if indicator in (*CASCADE, "on_art"):
             rows = rows[rows["year"] >= art_start(table, settings)]
@@ -58,7 +65,9 @@ def choose_series(model: Model, table: pd.DataFrame, settings: FitSettings) -> t
             rows = rows[rows["kind"] == "estimate"]
             notes.append(f"{label}: surveys are shown but not fitted, since the estimates already use them.")
         if len(rows) and rows["age"].iloc[0] != band:
-            notes.append(f"{label} is published for ages {rows['age'].iloc[0]} and stands in for ages {band}.")
+            notes.append(
+                f"{label} is published for ages {rows['age'].iloc[0]} and stands in for ages {band}."
+            )
         for _, part in rows.groupby("kind"):
             divisor = np.full(len(part), INDICATORS[indicator].per)
             if INDICATORS[indicator].scale == "count":
@@ -66,11 +75,13 @@ def choose_series(model: Model, table: pd.DataFrame, settings: FitSettings) -> t
                 if not people.known:
                     continue
                 divisor = people.adults
-            chosen.append(series_from(part, divisor, settings.likelihood.correlation_years))
+            chosen.append(series_from(part, output, divisor, settings.likelihood.correlation_years))
             if (part["lower"] == "").all() and (part["upper"] == "").all():
                 size = np.hypot(chosen[-1].shared_sd, chosen[-1].own_sd * (part["kind"].iloc[0] == "survey"))
                 scale = "logit" if chosen[-1].is_share else "log"
-                notes.append(f"{label} has no bounds: its error is taken as {size.min():.2g} on the {scale} scale.")
+                notes.append(
+                    f"{label} has no bounds: its error is taken as {size.min():.2g} on the {scale} scale."
+                )
     if "art_coverage" in wanted and not any(series.indicator == "art_coverage" for series in chosen):
         notes.append(
             "No ART coverage was given, so the roll-out comes from the prior, and so do the effects of "

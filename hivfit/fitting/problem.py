@@ -22,7 +22,7 @@ from hivfit.solver.kernel import compile_kernel
 from hivfit.solver.layout import ROLES, Arrays
 
 FIRST_YEAR = 1990
-RESOLUTION = 1.0
+RESOLUTION = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +81,10 @@ class Problem:
         start = max(art_start(self.table, self.settings), years[0] + 1)
         # Without data on diagnosis, testing cannot be told from treatment, and they move together.
         diagnosed = any(series.indicator == "know_status" for series in self.series)
-        for role in {parameter.role for parameter in self.model.parameters.values()} & {"testing", "treatment"}:
+        for role in {parameter.role for parameter in self.model.parameters.values()} & {
+            "testing",
+            "treatment",
+        }:
             chosen[role] = walks.roll_out(years, start, last, role if diagnosed else "treatment")
         return chosen | {"transmission": walks.transmission(years, last, prior)}
 
@@ -99,7 +102,9 @@ class Problem:
     def arrays(self) -> Arrays:
         zero = np.zeros(len(self.years))
         by_role = [self.walks[role] for role in ROLES]
-        basis = np.vstack([np.column_stack([w.steps.get(name, zero) for name in self.steps]) for w in by_role])
+        basis = np.vstack(
+            [np.column_stack([w.steps.get(name, zero) for name in self.steps]) for w in by_role]
+        )
         parts = [
             compile_kernel(self.model),
             *self._parameter_arrays(),
@@ -172,7 +177,7 @@ def _observation_arrays(all_series: tuple[Series, ...], first_year: int) -> tupl
         sd, linked, start = np.hypot(series.shared_sd, series.own_sd), series.linked, len(points)
         for i in (*plain, *censored):
             first = len(points) if series.censor[i] else start
-            row, column = series.years[i] - first_year, COLUMN[series.indicator]
+            row, column = series.years[i] - first_year, COLUMN[series.output]
             points.append((row, column, series.is_share, series.censor[i], first))
             values.append((linked[i], sd[i], weights[i]))
     return np.array(points, dtype=np.int64), np.array(values), np.array(whitening)

@@ -7,4 +7,6 @@ from hivfit.fitting.problem import Problem
 
 
 def stream(problem: Problem, purpose: str) -> np.random.Generator:
-    return np.random.default_rng(int(digest(problem.settings.seed, problem.country, problem.model.name, purpose), 16))
+    return np.random.default_rng(
+        int(digest(problem.settings.seed, problem.country, problem.model.name, purpose), 16)
+    )

@@ -51,4 +51,6 @@ def check_fittable(model: Model) -> None:
             )
     for parameter in model.parameters.values():
         if parameter.role and isinstance(parameter.calibrated, Replaced):
-            raise HivfitError(f"{parameter.where}: a Replaced parameter cannot vary over time. Drop its role.")
+            raise HivfitError(
+                f"{parameter.where}: a Replaced parameter cannot vary over time. Drop its role."
+            )

@@ -27,7 +27,7 @@ from hivfit.models.parts import (
 )
 
 Rate = sp.Expr | float
-_RESERVED = {"N", "R0", "time", "z", "chain", "draw", "year", "initial_prevalence"}
+_RESERVED = {"N", "R0", "time", "z", "z_name", "chain", "draw", "year", "initial_prevalence"}
 
 
 class Model:
@@ -132,7 +132,9 @@ class Model:
         _choose("lever", name, get_args(LeverName))
         _require(bool(scales) != (sets is not None), "give parameters to scale, or sets=, but not both.")
         _require(sets is not None or name != "interruption", "interruption needs sets=<the dropout rate>.")
-        _require(sets is None or name in ("condom_use", "interruption"), f"{name} scales parameters: drop sets=.")
+        _require(
+            sets is None or name in ("condom_use", "interruption"), f"{name} scales parameters: drop sets=."
+        )
         names = tuple(map(str, scales or [sets]))
         for parameter in names:
             _choose("parameter", parameter, self.parameters)

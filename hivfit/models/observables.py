@@ -9,9 +9,8 @@ from hivfit.indicators import ADULTS, CASCADE, CHILDREN, OLDER
 from hivfit.models.declaration import Model
 from hivfit.models.parts import ON_ART
 
-_INFECTIONS, _EXPOSURE, _DEATHS, _CHILD_INFECTIONS, _CHILD_DEATHS = TALLIES = sp.symbols(
-    "infections exposure deaths child_infections child_deaths", cls=sp.Dummy
-)
+TALLIES = sp.symbols("infections exposure deaths older_deaths child_infections child_deaths", cls=sp.Dummy)
+_INFECTIONS, _EXPOSURE, _DEATHS, _OLDER_DEATHS, _CHILD_INFECTIONS, _CHILD_DEATHS = TALLIES
 
 
 def tally_rates(model: Model) -> list[sp.Expr]:
@@ -26,7 +25,8 @@ def tally_rates(model: Model) -> list[sp.Expr]:
     return [
         leaving("infection", [ADULTS]),
         sp.Add(*model.symbols(infected=False, ages=[ADULTS])),
-        leaving("death", [ADULTS, OLDER]),
+        leaving("death", [ADULTS]),
+        leaving("death", [OLDER]),
         born + leaving("infection", [CHILDREN]),
         leaving("death", [CHILDREN]),
     ]
@@ -55,19 +55,27 @@ def observables(model: Model) -> dict[str, sp.Expr]:
     """Indicators at a year's end, from states and tallies. Counts are per person aged 15-49."""
     population = sp.Add(*model.symbols(ages=[ADULTS]))
     with_hiv = sp.Add(*model.symbols(infected=True, ages=[ADULTS, OLDER]))
+    younger = dict.fromkeys(model.symbols(ages=[OLDER]), 0)
     members = cascade_members(model)
     given = {
         "prevalence": sp.Add(*model.symbols(infected=True, ages=[ADULTS])) / population,
         "incidence": _INFECTIONS / _EXPOSURE,
         **{name: people / with_hiv for name, people in members.items()},
-        "plhiv": with_hiv / population,
+        "plhiv": with_hiv.xreplace(younger) / population,
         "new_infections": _INFECTIONS / population,
         "population": population,
     }
     if any(flow.kind == "death" for flow in model.flows):
         given["aids_deaths"] = _DEATHS / population
     if "art_coverage" in members:
-        given["on_art"] = members["art_coverage"] / population
+        given["on_art"] = members["art_coverage"].xreplace(younger) / population
+    if younger:
+        older = {
+            "plhiv": with_hiv,
+            "on_art": members.get("art_coverage"),
+            "aids_deaths": _DEATHS + _OLDER_DEATHS,
+        }
+        given |= {f"{name}_15plus": people / population for name, people in older.items() if name in given}
     if model.symbols(infected=True, ages=[CHILDREN]):
         given["child_infections"] = _CHILD_INFECTIONS / population
         given["child_deaths"] = _CHILD_DEATHS / population
@@ -77,5 +85,5 @@ def observables(model: Model) -> dict[str, sp.Expr]:
 def age_band(model: Model, indicator: str) -> str:
     if indicator.startswith("child_"):
         return CHILDREN
-    follows_older = indicator in (*CASCADE, "plhiv", "on_art", "aids_deaths") and model.symbols(ages=[OLDER])
+    follows_older = indicator.endswith("_15plus") or (indicator in CASCADE and model.symbols(ages=[OLDER]))
     return "15+" if follows_older else ADULTS

@@ -16,12 +16,15 @@ _TAKEN = (*BUILT_IN, "ensemble", "persistence", "log_trend", "figures", "tables"
 
 
 def load_model(name: str | Path) -> Model:
-    """A built-in model, or the one `Model` that a `.py` file declares."""
+    """A built-in model, or the one that a `.py` file declares. `NAME` also finds `models/NAME.py`."""
     if str(name) in BUILT_IN:
         return importlib.import_module(f"hivfit.models.library.{name}").model
     path = Path(name)
     if path.suffix != ".py":
-        raise HivfitError(f"{unknown('model', str(name), BUILT_IN)} Or give the path of a .py file.")
+        nearby = [file for folder in (".", "models") if (file := Path(folder, f"{name}.py")).is_file()]
+        if not nearby:
+            raise HivfitError(f"{unknown('model', str(name), BUILT_IN)} Or give the path of a .py file.")
+        path = nearby[0]
     if not path.is_file():
         raise HivfitError(f"{path}: no such model file. Give its path from the working folder.")
     return _run_declaration(path, path.read_bytes())

@@ -74,7 +74,9 @@ def _rescaled(model: Model, prevalence: sp.Symbol) -> list[sp.Expr]:
     """A state with the given mix of infected stages, at the given prevalence."""
     free = disease_free(calibrated_form(model)).state
     adults = model.symbols(ages=[ADULTS])
-    scale = prevalence * sp.Add(*(free[x] for x in adults)) / sp.Add(*model.symbols(infected=True, ages=[ADULTS]))
+    scale = (
+        prevalence * sp.Add(*(free[x] for x in adults)) / sp.Add(*model.symbols(infected=True, ages=[ADULTS]))
+    )
     infected = model.symbols(infected=True)
     return [
         scale * x if x in infected else free[x] * (1 - prevalence if x in adults else 1)

@@ -33,7 +33,15 @@ def integrate(
     tape = np.empty((marks[years], 4 * n))
     for year in range(years):
         count = marks[year + 1] - marks[year]
-        call(kernel[Slot.advance.value], path[year], rates[year], path[year + 1], tape[marks[year]], pace, count)
+        call(
+            kernel[Slot.advance.value],
+            path[year],
+            rates[year],
+            path[year + 1],
+            tape[marks[year]],
+            pace,
+            count,
+        )
     return path, marks, tape
 
 

@@ -137,5 +137,7 @@ _DOUBLES = types.CPointer(types.float64)
 def log_likelihood_callback(z: Any, handle: Any, value: Any, gradient: Any, _unused: Any, size: int) -> None:
     """`log_likelihood` behind a C address, for the sampler's graph to call."""
     value[0] = log_likelihood(
-        numba.carray(handle, 3 * (Part.whitening.value + 1)), numba.carray(z, size), numba.carray(gradient, size)
+        numba.carray(handle, 3 * (Part.whitening.value + 1)),
+        numba.carray(z, size),
+        numba.carray(gradient, size),
     )

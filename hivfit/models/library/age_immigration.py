@@ -33,7 +33,9 @@ Q_1 = m.parameter("Q_1", 230_000, "Mature entrants a year", BY_ENTRY_RATE)
 Q_2 = m.parameter("Q_2", 330_465, "Immature entrants a year", BY_ENTRY_RATE)
 beta_1 = m.parameter("beta_1", 0.83, "Sexual transmission, unaware", role="transmission")
 beta_2 = m.parameter("beta_2", 0.7, "Sexual transmission, aware", Prior(0.7, 0.3, PAPER), role="transmission")
-beta_3 = m.parameter("beta_3", 0.9, "Sexual transmission, pre-AIDS", Prior(0.9, 0.4, PAPER), role="transmission")
+beta_3 = m.parameter(
+    "beta_3", 0.9, "Sexual transmission, pre-AIDS", Prior(0.9, 0.4, PAPER), role="transmission"
+)
 sigma = m.parameter("sigma", 0.03, "Blood-borne transmission", Prior(0.03, 0.4, PAPER), role="transmission")
 delta_1 = m.parameter("delta_1", 0.06, "Progression to AIDS, unaware", DIRECT)
 delta_2 = m.parameter("delta_2", 0.06, "Progression to AIDS, aware", DIRECT)

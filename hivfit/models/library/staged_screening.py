@@ -29,12 +29,16 @@ Q_0 = m.parameter("Q_0", 3_315_500, "Entrants a year", BY_ENTRY_RATE)
 alpha_1 = m.parameter("alpha_1", 0.015, "Screening rate", Prior(0.3, 0.5, ROLL_OUT), role="testing")
 q = m.parameter("q", 1, "Relative screening rate with symptoms", Prior(1, 0.4, PAPER))
 beta_1 = m.parameter("beta_1", 0.106, "Transmission rate, no symptoms", role="transmission")
-beta_2 = m.parameter("beta_2", 0.5, "Transmission rate, symptoms", Prior(0.5, 0.6, PAPER), role="transmission")
+beta_2 = m.parameter(
+    "beta_2", 0.5, "Transmission rate, symptoms", Prior(0.5, 0.6, PAPER), role="transmission"
+)
 theta_1 = m.parameter("theta_1", 0.14, "Onset of symptoms, unaware", Prior(0.14, 0.15, PAPER))
 theta_2 = m.parameter("theta_2", 0.01, "Onset of symptoms, aware", Prior(0.14, 0.2, SURVIVAL))
 eta_1 = m.parameter("eta_1", 0.1, "Relative infectiousness, aware, no symptoms", AWARE, share=True)
 eta_2 = m.parameter("eta_2", 0.1, "Relative infectiousness, aware, symptoms", AWARE, share=True)
-phi_1 = m.parameter("phi_1", 0.0655, "ART initiation, no symptoms", Prior(0.5, 0.5, ROLL_OUT), role="treatment")
+phi_1 = m.parameter(
+    "phi_1", 0.0655, "ART initiation, no symptoms", Prior(0.5, 0.5, ROLL_OUT), role="treatment"
+)
 phi_2 = m.parameter("phi_2", 0.2, "ART initiation, symptoms", Prior(1.2, 0.5, ROLL_OUT), role="treatment")
 gamma_1 = m.parameter("gamma_1", 0.7, "Progression to AIDS, unaware", Prior(0.7, 0.25, PAPER))
 gamma_2 = m.parameter("gamma_2", 0.4, "Progression to AIDS, aware", Prior(0.4, 0.25, PAPER))

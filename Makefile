@@ -1,0 +1,34 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = "$(VENV)/bin"
+READY = $(VENV)/.installed
+UV_VERSION = 0.13.15
+
+.PHONY: all setup test lint pins
+
+all: $(READY)
+	$(BIN)/snakemake
+	@echo "The reports start at results/index.html"
+
+setup: $(READY)
+
+$(READY): requirements.txt pyproject.toml
+	@"$(PYTHON)" -c 'import sys; sys.version_info >= (3, 11) or sys.exit("hivfit needs Python 3.11 or later: make PYTHON=/path/to/python3.11")'
+	test -x $(BIN)/pip || "$(PYTHON)" -m venv "$(VENV)"
+	$(BIN)/python -m pip install --quiet uv==$(UV_VERSION)
+	$(BIN)/uv pip install --python $(BIN)/python --compile-bytecode --requirement requirements.txt --editable .
+	@touch "$@"
+
+test: $(READY)
+	$(BIN)/python -m pytest
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+# After a change to the dependencies in pyproject.toml.
+pins: $(READY)
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate pyproject.toml -o requirements.txt

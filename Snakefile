@@ -1,0 +1,29 @@
+from hivfit.pipeline.lock import hold_folder
+from hivfit.pipeline.plan import Plan
+
+
+configfile: "config/config.yaml"
+
+
+plan = Plan.or_exit(config)
+held = []
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/fit.smk"
+include: "workflow/rules/forecast.smk"
+include: "workflow/rules/report.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        "results/index.html",
+
+
+onstart:
+    held.append(hold_folder())
+
+
+onsuccess:
+    plan.finish()

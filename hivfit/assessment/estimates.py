@@ -1,0 +1,92 @@
+"""A fit's curves and parameters."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.stats import iqr
+
+from hivfit.data.tidy import numbers
+from hivfit.fitting.observations import matching_output, usable_rows
+from hivfit.fitting.paths import Paths, estimated, quoted_year
+from hivfit.fitting.result import Fit
+from hivfit.indicators import INDICATORS
+from hivfit.models.observables import age_band, observables
+from hivfit.models.parts import FromCountry
+from hivfit.tables import interval, stacked
+
+
+def curves(paths: Paths, point: dict[str, Any]) -> pd.DataFrame:
+    """Each indicator by year, beside the published figure wherever the two can be compared."""
+    problem, frames = paths.problem, []
+    model, years = problem.model, problem.years
+    for indicator in (name for name in INDICATORS if name in observables(model) and name != "population"):
+        output = matching_output(model, problem.table, indicator)
+        band = age_band(model, output)
+        rows = usable_rows(problem.table, indicator, band).sort_values("kind").drop_duplicates("year")
+        if INDICATORS[indicator].scale == "count" and not problem.demography.known:
+            rows = rows[:0]
+        rows = rows.set_index("year").reindex(years)
+        columns = {
+            "year": years,
+            "indicator": indicator,
+            "observed": numbers(rows["estimate"]).to_numpy(),
+            **interval(paths.indicator(output)),
+            "age": band,
+            "observed_age": rows["age"].to_numpy(),
+            "observed_lower": numbers(rows["lower"]).to_numpy(),
+            "observed_upper": numbers(rows["upper"]).to_numpy(),
+            "fitted_to": any(series.indicator == indicator for series in problem.series),
+            "least_squares": point["fitted"][output],
+        }
+        constant = point["constant"]
+        if constant["status"] == "ok":
+            columns["constant_rates"] = (
+                pd.Series(constant["fitted"][output], constant["years"]).reindex(years).values
+            )
+        frames.append(pd.DataFrame(columns))
+    return stacked(frames)
+
+
+def agreement(curve_table: pd.DataFrame) -> dict[str, float]:
+    """How near the median prevalence is to the published figures, and how often inside their bounds."""
+    rows = curve_table[(curve_table["indicator"] == "prevalence") & (curve_table["observed"] > 0)]
+    bounded = rows.dropna(subset=["observed_lower", "observed_upper"])
+    # Bounds are printed to one decimal.
+    inside = bounded["median"].between(bounded["observed_lower"] - 0.05, bounded["observed_upper"] + 0.05)
+    return {
+        "prevalence_error": (rows["median"] / rows["observed"] - 1).abs().mean(),
+        "within_bounds": inside.mean(),
+    }
+
+
+def contraction(prior: np.ndarray, posterior: np.ndarray) -> float:
+    """One minus the ratio of posterior to prior variance of the log, from interquartile ranges."""
+    before = iqr(np.log(prior[prior > 0])) if (prior > 0).any() else 0
+    return float(1 - (iqr(np.log(posterior)) / before) ** 2) if before > 0 else np.nan
+
+
+def parameters(fit: Fit, paths: Paths, point: dict[str, Any]) -> pd.DataFrame:
+    problem, rows = fit.problem, []
+    meanings = {"R0": "Basic reproduction number", "initial_prevalence": "Prevalence at the start (%)"}
+    varied = estimated(problem)
+    for name, draws in paths.quantities().items():
+        declared, how = fit.model.parameters.get(name), problem.calibrations.get(name)
+        row = {
+            "parameter": name,
+            "published": declared.published if declared else np.nan,
+            "least_squares": point["parameters"][name]["value"],
+            **{key: float(value) for key, value in interval(draws).items()},
+            "contraction": np.nan,
+            "stderr": point["parameters"][name]["stderr"],
+            "year": quoted_year(problem, name) if declared else int(problem.years[0]) - (name != "R0"),
+            "estimated": name in varied,
+            "meaning": declared.meaning if declared else meanings[name],
+            "source": "Country input" if isinstance(how, FromCountry) else how.source if how else "",
+        }
+        if name in varied:
+            prior = fit.idata["prior"][name].to_numpy().ravel()
+            prior = prior[np.isfinite(prior)]
+            row |= {"contraction": contraction(prior, draws), **interval(prior, "prior_")}
+        rows.append(row)
+    return pd.DataFrame(rows).astype({f"prior_{part}": float for part in ("median", "lower", "upper")})

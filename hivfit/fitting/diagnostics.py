@@ -1,0 +1,61 @@
+"""Whether a run of the sampler can be trusted."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from arviz_stats.base import array_stats
+
+from hivfit.fitting.paths import Paths, estimated
+from hivfit.fitting.problem import Problem
+
+OK = "ok"
+MOST_RHAT = 1.01
+LEAST_ESS = 400
+MOST_DIVERGENT = 0.001
+MOST_SOLVER_ERROR = 0.002
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    rhat_max: float
+    ess_bulk_min: float
+    ess_tail_min: float
+    divergences: int
+    draws: int
+    solver_error: float
+
+    @property
+    def status(self) -> str:
+        """Written so that NaN fails."""
+        checks = {
+            f"R-hat {self.rhat_max:.3f}": self.rhat_max <= MOST_RHAT,
+            f"bulk ESS {self.ess_bulk_min:.0f}": self.ess_bulk_min >= LEAST_ESS,
+            f"tail ESS {self.ess_tail_min:.0f}": self.ess_tail_min >= LEAST_ESS,
+            f"{self.divergences} divergences": self.divergences <= MOST_DIVERGENT * self.draws,
+            f"solver error {self.solver_error:.1%}": self.solver_error <= MOST_SOLVER_ERROR,
+        }
+        faults = [fault for fault, passed in checks.items() if not passed]
+        return f"not converged: {', '.join(faults)}" if faults else OK
+
+
+def diagnose(problem: Problem, z: np.ndarray, diverging: np.ndarray) -> Diagnostics:
+    """Over every sampled variable and every reported parameter. `z` is chain by draw by variable."""
+    flat = z.reshape(-1, z.shape[-1])
+    quantities = Paths.of(problem, flat).quantities()
+    reported = np.stack([quantities[name] for name in estimated(problem)]).reshape(-1, *z.shape[:2])
+    watched = np.concatenate([np.moveaxis(z, -1, 0), reported])
+    return Diagnostics(
+        float(np.max(array_stats.rhat(watched))),
+        float(np.min(array_stats.ess(watched, method="bulk"))),
+        float(np.min(array_stats.ess(watched, method="tail", prob=(0.05, 0.95)))),
+        int(diverging.sum()),
+        len(flat),
+        solver_error(problem, flat[:: max(1, len(flat) // 100)]),
+    )
+
+
+def solver_error(problem: Problem, z: np.ndarray) -> float:
+    """The largest relative change in a fitted figure when steps are four times finer."""
+    used, finer = Paths.of(problem, z), Paths.of(replace(problem, resolution=4 * problem.resolution), z)
+    pairs = [(used.output(s.output, s.years), finer.output(s.output, s.years)) for s in problem.series]
+    return float(np.max([np.max(np.abs(a - b) / (b + 1e-9)) for a, b in pairs]))

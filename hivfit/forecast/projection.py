@@ -1,0 +1,108 @@
+"""Runs scenarios on paired draws: the same parameters and the same future transmission."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hivfit.fitting.paths import Paths, reproduction_numbers
+from hivfit.forecast import targets
+from hivfit.forecast.levers import pulled
+from hivfit.forecast.scenarios import TARGETS, Scenario
+from hivfit.indicators import COLUMN, OUTPUTS
+from hivfit.models.observables import observables
+from hivfit.solver import driver
+
+_MISS = 0.005
+
+
+@dataclass(frozen=True)
+class Projection:
+    """Draw by year, from the first year that any scenario may change. `missed` marks draws short of a target."""
+
+    future: "Future"
+    rates: np.ndarray
+    states: np.ndarray
+    outputs: np.ndarray
+    missed: np.ndarray
+
+    def indicator(self, name: str) -> np.ndarray:
+        problem = self.future.paths.problem
+        if name in ("Rc", "Re"):
+            return reproduction_numbers(problem, self.rates, self.states if name == "Re" else None)
+        values = self.outputs[..., COLUMN[name]]
+        if OUTPUTS[name].scale != "count":
+            return values * OUTPUTS[name].per
+        # The published population belongs to the status quo; lives saved or lost change it.
+        span, size = values.shape[1], COLUMN["population"]
+        relative = self.outputs[..., size] / self.future.baseline.outputs[:, :span, size]
+        return values * relative * problem.demography.adults[self.future.first :][:span]
+
+
+@dataclass(frozen=True)
+class Future:
+    """A fit's draws, carried to the horizon, from `start` on."""
+
+    paths: Paths
+    start: int
+
+    @property
+    def first(self) -> int:
+        return max(0, int(self.start - self.paths.problem.years[0]))
+
+    @property
+    def years(self) -> np.ndarray:
+        return self.paths.problem.years[self.first :]
+
+    @property
+    def indicators(self) -> list[str]:
+        given = observables(self.paths.problem.model)
+        return [*(name for name in OUTPUTS if name in given and name != "population"), "Rc", "Re"]
+
+    @cached_property
+    def baseline(self) -> Projection:
+        return self.run([])
+
+    def rates(self, parts: list[Scenario], years: np.ndarray) -> np.ndarray:
+        problem = self.paths.problem
+        return pulled(problem, self.paths.rates[:, years - problem.years[0]], years, parts)
+
+    def run(self, parts: list[Scenario], until: int | None = None) -> Projection:
+        problem = self.paths.problem
+        years = self.years[self.years <= (until or self.years[-1])]
+        rates = self.rates(parts, years)
+        state = np.ascontiguousarray(
+            self.paths.states[:, self.first - 1] if self.first else self.paths.starts
+        )
+        states, outputs, missed = [], [], np.zeros(len(state), dtype=bool)
+        for i, year in enumerate(years):
+            goals = self._goals(parts, i, year)
+            for target, goal in goals.items():
+                testing_set = "know_status" in goals
+                rates[:, i] = targets.steer(
+                    problem, state, rates[:, i], target, goal, testing_set=testing_set
+                )
+            this_year = np.ascontiguousarray(rates[:, i : i + 1])
+            reached, output = driver.solve(problem.arrays.kernel, state, this_year, problem.resolution)
+            state = reached.reshape(state.shape)
+            for target in goals.keys() - {"art_lost"} if "art_lost" not in goals else ():
+                missed |= targets.level(target, output[:, 0]) < goals[target] - _MISS
+            states.append(reached)
+            outputs.append(output)
+        return Projection(self, rates, np.hstack(states), np.hstack(outputs), missed)
+
+    def _goals(self, parts: list[Scenario], i: int, year: int) -> dict[str, np.ndarray]:
+        """During a ramp, a goal lies between the status quo and the target."""
+        goals: dict[str, np.ndarray] = {}
+        for target in TARGETS:
+            for part in parts:
+                wanted, intensity = part.levers.get(target), part.intensity(np.array(year))
+                if wanted is None or not intensity:
+                    continue
+                level = goals.get(target, targets.level(target, self.baseline.outputs[:, i]))
+                if target == "art_lost":
+                    level = np.maximum(level, goals.get("art_coverage", 0)) if target not in goals else level
+                    goals[target] = level * (1 - intensity * wanted)
+                else:
+                    goals[target] = level + intensity * (wanted - level)
+        return goals

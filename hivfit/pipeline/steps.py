@@ -1,0 +1,98 @@
+"""One function for each rule of the workflow: files in, files out.
+
+Heavy imports sit inside the steps, so that a job loads only what it uses.
+"""
+
+from pathlib import Path
+
+from hivfit.data.folder import read_country
+from hivfit.files import read_json, write_json
+from hivfit.models.registry import load_model
+from hivfit.settings import FitSettings
+from hivfit.tables import read_tables, write_tables
+
+
+def least_squares(data: Path, model: str, settings: str, point: Path) -> None:
+    from hivfit.fitting.point_fit import point_fit
+
+    record = point_fit(load_model(model), read_country(data).table, FitSettings.model_validate_json(settings))
+    print(record["status"])
+    write_json(point, record)
+
+
+def posterior(data: Path, point: Path, model: str, settings: str, fit: Path) -> None:
+    from hivfit.fitting.bayes import bayesian_fit
+
+    options = FitSettings.model_validate_json(settings)
+    result = bayesian_fit(load_model(model), read_country(data).table, options, read_json(point))
+    print(result.status, result.diagnostics)
+    result.save(fit)
+
+
+def assess(fit: Path, point: Path, model: str, tables: Path, figures: Path) -> None:
+    from hivfit.assessment.summary import summarise
+    from hivfit.fitting.result import load_fit
+    from hivfit.report.canvas import save_figures
+    from hivfit.report.fit_figures import fit_figures
+
+    result = load_fit(fit, load_model(model))
+    summary = summarise(result, read_json(point))
+    write_tables(tables, summary)
+    save_figures(figures, fit_figures(result, summary))
+
+
+def forecast(fits: list[Path], models: list[str], settings: str, tables: Path) -> None:
+    from hivfit.fitting.result import load_fit
+    from hivfit.forecast.outlook import outlook
+    from hivfit.forecast.settings import ForecastSettings
+
+    results = [load_fit(path, load_model(model)) for path, model in zip(fits, models, strict=True)]
+    write_tables(tables, outlook(results, ForecastSettings.model_validate_json(settings)))
+
+
+def summary(bundles: list[Path], countries: dict[str, str], **tables: Path) -> None:
+    from hivfit.pipeline.summaries import write_summaries
+
+    write_summaries(tables["fit"].parent, bundles, countries)
+
+
+def country_report(
+    data: Path,
+    points: list[Path],
+    tables: list[Path],
+    figures: list[Path],
+    outlook: Path,
+    models: list[str],
+    settings: str,
+    page: Path,
+    headline: Path,
+    drawn: Path,
+) -> None:
+    from hivfit.forecast.settings import ForecastSettings
+    from hivfit.report.canvas import load_figures, save_figures
+    from hivfit.report.country import CountryReport, ModelResults
+
+    results = [
+        ModelResults(load_model(model), read_json(point), read_tables(table), load_figures(figure))
+        for model, point, table, figure in zip(models, points, tables, figures, strict=True)
+    ]
+    options = ForecastSettings.model_validate_json(settings)
+    report = CountryReport(read_country(data), results, read_tables(outlook), options)
+    save_figures(drawn, report.figures.values())
+    report.write(page)
+    write_json(headline, report.headline())
+
+
+def index(
+    headlines: list[Path], pages: list[Path], summaries: list[Path], refused: dict[str, str], page: Path
+) -> None:
+    from hivfit.report.pages import write_page
+
+    def link(path: Path) -> str:
+        return path.relative_to(page.parent).as_posix()
+
+    countries = [read_json(line) | {"link": link(own)} for line, own in zip(headlines, pages, strict=True)]
+    for folder in refused:
+        # Its fits are kept, but a report of figures that are no longer there would mislead.
+        (page.parent / folder / "report.html").unlink(missing_ok=True)
+    write_page(page, "index.html", countries=countries, refused=refused, summaries=[*map(link, summaries)])

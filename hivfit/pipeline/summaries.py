@@ -1,0 +1,37 @@
+"""Joins every country's tables into the CSV files of `results/summary`."""
+
+from contextlib import ExitStack
+from pathlib import Path
+
+from hivfit.files import atomic
+from hivfit.tables import read_tables, to_csv
+
+_INTERVAL = "median,lower,upper"
+SUMMARIES = {
+    "fit": f"year,indicator,observed,{_INTERVAL},age,observed_age,observed_lower,observed_upper,fitted_to,"
+    "least_squares,constant_rates,status",
+    "diagnostics": "rhat_max,ess_bulk_min,ess_tail_min,divergences,draws,status,attempts,solver_error,"
+    "prevalence_error,within_bounds,least_squares_status,counts_known",
+    "parameters": f"parameter,published,least_squares,{_INTERVAL},contraction,stderr,year,estimated,"
+    "prior_median,prior_lower,prior_upper,status",
+    "r0": f"quantity,year,{_INTERVAL},p_below_1,status",
+    "forecast": f"scenario,year,indicator,{_INTERVAL},age,status",
+    "impact": f"scenario,outcome,{_INTERVAL},status",
+}
+
+
+def write_summaries(folder: Path, bundles: list[Path], countries: dict[str, str]) -> None:
+    """One bundle at a time, so that memory does not grow with the countries. `countries` maps folder to name."""
+    columns = {name: ["country", "model", *rest.split(",")] for name, rest in SUMMARIES.items()}
+    with ExitStack() as stack:
+        streams = {}
+        for name in SUMMARIES:
+            scratch = stack.enter_context(atomic(folder / f"{name}.csv"))
+            streams[name] = stack.enter_context(scratch.open("w", encoding="utf-8", newline=""))
+            streams[name].write(",".join(columns[name]) + "\n")
+        for bundle in bundles:
+            country = countries[bundle.relative_to(folder.parent).parts[0]]
+            for name, table in read_tables(bundle).items():
+                if name in SUMMARIES:
+                    rows = table.assign(country=country).reindex(columns=columns[name])
+                    streams[name].write(to_csv(rows, header=False))

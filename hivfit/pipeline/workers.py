@@ -1,0 +1,65 @@
+"""Runs steps in worker processes that outlive a job.
+
+Importing PyMC and compiling its graph take several times as long as a fit. A worker pays that once.
+"""
+
+import importlib
+import multiprocessing
+import os
+import queue
+import threading
+import traceback
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import redirect_stderr, redirect_stdout, suppress
+from pathlib import Path
+from typing import Any
+
+from hivfit.errors import HivfitError
+
+_idle: queue.LifoQueue[ProcessPoolExecutor] = queue.LifoQueue()
+
+
+def _start_worker() -> None:
+    # A job has one core, and sums split over threads would differ from machine to machine.
+    for library in ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON"):
+        os.environ[f"{library}_NUM_THREADS"] = "1"
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _perform(step: str, log: Path, arguments: dict[str, Any]) -> str | None:
+    """Returns what went wrong, if anything did."""
+    module, function = step.rsplit(".", 1)
+    try:
+        log.parent.mkdir(parents=True, exist_ok=True)
+        with log.open("w") as stream, redirect_stdout(stream), redirect_stderr(stream):
+            getattr(importlib.import_module(module), function)(**arguments)
+    except HivfitError as error:
+        return str(error)
+    except OSError as error:
+        return f"{error.filename or log}: {error.strerror}. Check disk space and permissions, then run again."
+    except Exception as error:
+        with suppress(OSError), log.open("a") as stream:
+            traceback.print_exc(file=stream)
+        return f"{type(error).__name__}: {error}. This is a fault in hivfit; {log} has the details."
+    return None
+
+
+def perform(step: str, log: Path, arguments: dict[str, Any]) -> str | None:
+    """Call `step`, a function's dotted name, in an idle worker or a new one."""
+    try:
+        worker = _idle.get_nowait()
+    except queue.Empty:
+        worker = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker)
+    try:
+        problem = worker.submit(_perform, step, log, arguments).result()
+    except BrokenProcessPool:
+        return "The job's process died, perhaps for lack of memory. Run again, with fewer --cores if need be."
+    _idle.put(worker)
+    return problem

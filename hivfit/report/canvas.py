@@ -1,0 +1,134 @@
+"""One small figure a panel, so that a page can lay them out for a phone, a desk or paper."""
+
+import base64
+import io
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure as Drawing
+from matplotlib.ticker import FuncFormatter
+
+from hivfit.files import read_json, write_bytes, write_json, write_text
+from hivfit.tables import to_csv
+
+# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
+COLOURS = BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+)
+GREY, INK = "#8a8a8a", "#1a1a1a"
+DASHES = ("-", "--", "-.", ":", (0, (5, 1)), (0, (3, 1, 1, 1, 1, 1)))
+STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "axes.titleweight": "bold",
+    "axes.titley": 1.0,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "hivfit",
+}
+_WIDTH = 4.4
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`image` is base64. `numbers` is the CSV of what is drawn."""
+
+    name: str
+    caption: str
+    image: str
+    kind: str
+    numbers: str
+
+
+def captured(drawing: Drawing, name: str, caption: str, table: pd.DataFrame, kind: str = "svg") -> Figure:
+    buffer = io.BytesIO()
+    drawing.savefig(buffer, format=kind, dpi=110, metadata={"Date": None} if kind == "svg" else None)
+    content = buffer.getvalue()
+    if kind == "svg":
+        content = re.sub(
+            rb"font(-family)?:([^;\"]*?)'DejaVu Sans'[^;\"]*",
+            rb"font\1:\2'DejaVu Sans',Verdana,sans-serif",
+            content,
+        )
+    return Figure(name, caption, base64.b64encode(content).decode(), kind, to_csv(table))
+
+
+class Panel:
+    """Margins are fixed, in inches: working them out would double the drawing time."""
+
+    def __init__(self, title: str, height: float, left: float, legend_rows: int) -> None:
+        self.drawing, self.bottom = Drawing(figsize=(_WIDTH, height + 0.18 * legend_rows)), 0.5
+        total = self.drawing.get_figheight()
+        below = (self.bottom + 0.18 * legend_rows) / total
+        self.axes: Axes = self.drawing.add_axes(
+            (left / _WIDTH, below, 0.96 - left / _WIDTH, 1 - below - 0.33 / total)
+        )
+        self.drawing.text(0.01, 1 - 0.06 / total, title, va="top", weight="bold", size=9.5, parse_math=False)
+
+    def legend(self, columns: int = 2) -> None:
+        self.drawing.legend(
+            loc="lower center", ncols=columns, borderaxespad=0, columnspacing=1.2, handlelength=2.2
+        )
+
+    def mark(self, status: str) -> None:
+        """The mark travels with the figure, into a slide or a manuscript."""
+        if status != "ok":
+            style: dict[str, Any] = {"color": VERMILION, "size": 20, "alpha": 0.6, "weight": "bold"}
+            self.axes.text(0.5, 0.5, "NOT CONVERGED", ha="center", transform=self.axes.transAxes, **style)
+
+    def done(self, name: str, caption: str, table: pd.DataFrame) -> Figure:
+        return captured(self.drawing, name, caption, table)
+
+
+@contextmanager
+def panel(title: str, *, height: float = 2.8, left: float = 0.7, legend_rows: int = 0) -> Iterator[Panel]:
+    with mpl.rc_context(STYLE):
+        yield Panel(title, height, left, legend_rows)
+
+
+def band(axes: Axes, x: Any, rows: pd.DataFrame, colour: str, label: str, **line: Any) -> None:
+    axes.fill_between(x, rows["lower"], rows["upper"], color=colour, alpha=0.2, linewidth=0)
+    axes.plot(x, rows["median"], color=colour, label=label, **line)
+
+
+def _short(value: float, _position: int) -> str:
+    for size, suffix in ((1e6, "M"), (1e3, "k")):
+        if abs(value) >= size:
+            return f"{value / size:g}{suffix}"
+    return f"{value:g}"
+
+
+def short_numbers() -> FuncFormatter:
+    return FuncFormatter(_short)
+
+
+def save_figures(index: Path, figures: Iterable[Figure]) -> None:
+    """Each figure and its numbers as files beside `index`, which holds them all for the pages."""
+    figures = list(figures)
+    for old in index.parent.glob("*"):
+        if old.suffix in (".svg", ".png", ".csv"):
+            old.unlink()
+    for figure in figures:
+        write_bytes(index.with_name(f"{figure.name}.{figure.kind}"), base64.b64decode(figure.image))
+        write_text(index.with_name(f"{figure.name}.csv"), figure.numbers)
+    write_json(index, [asdict(figure) for figure in figures])
+
+
+def load_figures(index: Path) -> dict[str, Figure]:
+    return {record["name"]: Figure(**record) for record in read_json(index)}

@@ -1,0 +1,108 @@
+"""The figures of one fit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import NullLocator
+
+from hivfit.fitting.result import Fit
+from hivfit.report import words
+from hivfit.report.canvas import BLUE, GREEN, GREY, INK, VERMILION, Figure, band, panel, short_numbers
+from hivfit.tables import Tables
+
+
+def fit_figures(fit: Fit, tables: Tables) -> Iterator[Figure]:
+    if fit.failed:
+        return
+    for indicator, rows in tables["fit"].groupby("indicator", sort=False):
+        if rows["fitted_to"].iloc[0] or indicator == "prevalence":
+            yield curve(fit, str(indicator), rows)
+    yield r0_density(fit, tables["r0_density"])
+    yield reproduction_by_year(fit, tables["r0"])
+    yield priors_and_posteriors(fit, tables["parameters"])
+
+
+def draw_published(axes: Axes, table: pd.DataFrame, indicator: str, age: str) -> None:
+    """Estimates as dots, surveys as squares, and limits such as <0.1 as arrowheads."""
+    rows = table[(table["indicator"] == indicator) & (table["age"] == age) & (table["estimate"] != "")]
+    for (kind, sign), part in rows.groupby([rows["kind"], rows["estimate"].str.extract(r"^([<>]?)")[0]]):
+        values, lower, upper = (
+            pd.to_numeric(part[c].str.lstrip("<>")) for c in ("estimate", "lower", "upper")
+        )
+        if not sign:
+            axes.vlines(part["year"], lower.where(~part["lower"].str.startswith("<"), 0), upper, GREY, lw=0.7)
+        marker = {"<": "v", ">": "^"}.get(str(sign), "s" if kind == "survey" else "o")
+        name = "Published limit" if sign else "Survey" if kind == "survey" else "Published estimate"
+        axes.plot(
+            part["year"], values, marker, color=INK, ms=4 if kind == "survey" else 2.5, label=name, zorder=5
+        )
+
+
+def curve(fit: Fit, indicator: str, rows: pd.DataFrame) -> Figure:
+    age, known = rows["age"].iloc[0], fit.problem.demography.known
+    published_age = next(iter(rows["observed_age"].dropna()), age)
+    with panel(f"{fit.model.name}: {words.label(indicator)}, {age}", legend_rows=2) as plot:
+        axes = plot.axes
+        band(axes, rows["year"], rows, BLUE, "Posterior, 95% band")
+        axes.plot(rows["year"], rows["least_squares"], "--", color=VERMILION, lw=1.1, label="Least squares")
+        draw_published(axes, fit.table, indicator, published_age)
+        axes.set(ylim=(0, axes.get_ylim()[1]), xlabel="Year", ylabel=words.unit(indicator, known))
+        if indicator == "prevalence" and "constant_rates" in rows:
+            axes.plot(rows["year"], rows["constant_rates"], ":", color=GREEN, label="Constant rates")
+        axes.yaxis.set_major_formatter(short_numbers())
+        plot.legend()
+        plot.mark(fit.status)
+        caption = f"{words.label(indicator)}, fitted. Bars are the publisher's bounds, where given."
+        if published_age != age:
+            caption += f" The published figures are for ages {published_age}."
+        return plot.done(indicator, caption, rows)
+
+
+def r0_density(fit: Fit, rows: pd.DataFrame) -> Figure:
+    with panel(f"{fit.model.name}: R0", height=2.3, legend_rows=1) as plot:
+        plot.axes.fill_between(rows["R0"], rows["posterior"], color=BLUE, alpha=0.6, lw=0, label="Posterior")
+        plot.axes.plot(rows["R0"], rows["prior"], "--", color=INK, lw=1, label="Prior")
+        plot.axes.axvline(1, color=GREY, lw=0.8)
+        plot.axes.set(
+            xlim=(0, rows["R0"].max()), ylim=(0, None), xlabel=f"R0 ({words.unit('R0')})", ylabel="Density"
+        )
+        plot.legend()
+        plot.mark(fit.status)
+        return plot.done("r0", f"R0 at {fit.problem.years[0]} rates, before and after seeing the data.", rows)
+
+
+def reproduction_by_year(fit: Fit, table: pd.DataFrame) -> Figure:
+    with panel(f"{fit.model.name}: Rc and Re", height=2.3, legend_rows=1) as plot:
+        for quantity, colour, dash in (("Rc", VERMILION, "--"), ("Re", BLUE, "-")):
+            rows = table[table["quantity"] == quantity]
+            band(plot.axes, rows["year"], rows, colour, quantity, linestyle=dash)
+        plot.axes.axhline(1, color=GREY, lw=0.8)
+        plot.axes.set(ylim=(0, None), xlabel="Year", ylabel="Infections per infection")
+        plot.legend()
+        plot.mark(fit.status)
+        return plot.done("reproduction", "Rc and Re at each year's rates, with 95% bands.", table)
+
+
+def priors_and_posteriors(fit: Fit, table: pd.DataFrame) -> Figure:
+    rows = table[table["estimated"] & (table["prior_median"] > 0)]
+    y, scale = np.arange(len(rows)), rows["prior_median"]
+    with panel(
+        f"{fit.model.name}: priors and posteriors", height=1 + 0.2 * len(y), left=1.35, legend_rows=1
+    ) as plot:
+        axes = plot.axes
+        axes.hlines(
+            y, rows["prior_lower"] / scale, rows["prior_upper"] / scale, "#d0d0d0", lw=8, label="Prior"
+        )
+        axes.hlines(y, rows["lower"] / scale, rows["upper"] / scale, BLUE, lw=2, label="Posterior")
+        axes.plot(rows["median"] / scale, y, "o", color=BLUE, ms=4)
+        axes.plot(rows["least_squares"] / scale, y, "x", color=VERMILION, ms=5, label="Least squares")
+        axes.set(xscale="log", xlabel="Multiple of the prior median", ylim=(len(y) - 0.4, -0.6))
+        axes.set_yticks(y, rows["parameter"], size=8)
+        axes.xaxis.set_major_formatter(short_numbers())
+        axes.xaxis.set_minor_locator(NullLocator())
+        plot.legend(3)
+        plot.mark(fit.status)
+        caption = "95% intervals. Where blue is as wide as grey, the data said little."
+        return plot.done("parameters", caption, rows)

@@ -1,0 +1,44 @@
+"""Result tables: intervals, the bundles that pass between jobs, and CSV that is safe to open."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from hivfit.files import read_json, write_text
+
+Tables = dict[str, pd.DataFrame]
+_FORMULA = r"^(?![-+]?[\d.]+(?:e[-+]?\d+)?$)('*[=+\-@\t\r])"
+
+
+def interval(draws: np.ndarray, prefix: str = "") -> dict[str, np.ndarray]:
+    """The median and the equal-tailed 95% interval over the first axis. Any NaN draw gives NaN."""
+    names = ("median", "lower", "upper")
+    return dict(
+        zip((prefix + name for name in names), np.quantile(draws, [0.5, 0.025, 0.975], axis=0), strict=True)
+    )
+
+
+def stacked(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    filled = [frame for frame in frames if len(frame)]
+    return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame()
+
+
+def write_tables(path: Path, tables: Tables) -> None:
+    parts = (
+        f"{json.dumps(name)}:{table.to_json(orient='split', index=False, double_precision=15)}"
+        for name, table in tables.items()
+    )
+    write_text(path, "{" + ",".join(parts) + "}")
+
+
+def read_tables(path: Path) -> Tables:
+    return {name: pd.DataFrame(**table) for name, table in read_json(path).items()}
+
+
+def to_csv(table: pd.DataFrame, *, header: bool = True) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    text = table.select_dtypes(include=["object", "string"])
+    safe = {name: text[name].astype(object).replace(_FORMULA, r"'\1", regex=True) for name in text}
+    return table.assign(**safe).to_csv(index=False, header=header, float_format="%.7g", lineterminator="\n")
