@@ -40,8 +40,10 @@ def test_both_fits_recover_known_parameters_from_scipys_simulation():
         "alpha": 0.01,
         "omega": 0.4,
         "psi": 0.3,
+        # Prevalence alone shows beta - delta, and not each of them.
+        "delta": 0.11,
     }
-    truth = SimpleNamespace(**known, beta=0.36, delta=0.11, Lambda=0.045, mu=0.019, dropout=0)
+    truth = SimpleNamespace(**known, beta=0.36, Lambda=0.07, mu=0.019, dropout=0)
     start = [0.996, 0.004, 0, 0, 0, 0, 0]
     path = solve_ivp(
         lambda _, x: paper_equations.repaired_viral_load(x, truth),
@@ -51,10 +53,12 @@ def test_both_fits_recover_known_parameters_from_scipys_simulation():
         rtol=1e-9,
     ).y
     table = synthetic.table(100 * path[1] / path[:5].sum(axis=0), bounds=0.05)
-    result, point = fit(table, dynamics="constant", fixed=known)
+    result, point = fit(
+        table, dynamics="constant", fixed=known, priors={"Lambda": {"median": 0.04, "spread": 0.7}}
+    )
     assert result.status == point["status"] == "ok"
     r0 = truth.beta / (truth.delta + truth.Lambda * truth.rho)
-    for name, value in {"beta": 0.36, "delta": 0.11, "R0": r0, "initial_prevalence": 0.4}.items():
+    for name, value in {"beta": 0.36, "Lambda": 0.07, "R0": r0, "initial_prevalence": 0.4}.items():
         draws = result.idata["posterior"][name].to_numpy()
         assert np.quantile(draws, 0.025) < value < np.quantile(draws, 0.975)
         assert np.median(draws) == pytest.approx(value, rel=0.05)

@@ -1,19 +1,16 @@
-"""The folder of country files."""
+"""The folder of country files: one file an area, in any layout that hivfit reads."""
 
 from dataclasses import dataclass
 from pathlib import Path
 
-import pandas as pd
-
-from hivfit.data.tidy import data_hash, from_text
+from hivfit.data import areas
+from hivfit.data.harvest import Request
+from hivfit.data.reading import Reading, read_files
+from hivfit.data.sheets import TABLE_SUFFIXES
+from hivfit.data.tidy import FEWEST_YEARS, data_hash
+from hivfit.errors import HivfitError
 
 COUNTRY_FOLDER = Path("data/countries")
-
-
-@dataclass(frozen=True)
-class Reading:
-    table: pd.DataFrame
-    notes: list[str]
 
 
 @dataclass(frozen=True)
@@ -24,10 +21,71 @@ class CountryFile:
     error: str = ""
 
 
+def country_files(folder: Path) -> list[Path]:
+    """Not the hidden and lock files that editors and spreadsheets leave."""
+    tables = (path for path in sorted(folder.glob("*")) if path.suffix.lower() in (*TABLE_SUFFIXES, ".zip"))
+    return [path for path in tables if not path.name.startswith((".", "~$"))]
+
+
+def named_area(path: Path) -> str:
+    return areas.country_code(path.stem) or path.stem
+
+
 def read_country(path: Path) -> Reading:
-    return Reading(from_text(path.read_text()), [])
+    """A file with many areas gives the one that it is named after."""
+    reading = read_files([path])
+    held, named = {*reading.table["country"], *reading.faults}, named_area(path)
+    if len(held) > 1:
+        own = [area for area in held if named in (area, areas.folder_name(area))]
+        if not own:
+            raise HivfitError(
+                f"{path}: holds {len(held)} areas. Name the file after the one to fit, "
+                "or move it out of this folder and use: hivfit add FILE --country NAME"
+            )
+        reading = read_files([path], Request(countries=(own[0],)))
+    country = reading.whole().table["country"].iloc[0]
+    if areas.country_code(path.stem) and country != named:
+        raise HivfitError(
+            f"{path}: is named after {named} but holds {country}. Rename the file, or correct its rows."
+        )
+    return reading
+
+
+def _inspect(path: Path) -> CountryFile:
+    try:
+        table = read_country(path).table
+    except HivfitError as error:
+        return CountryFile(path, named_area(path), error=str(error))
+    years = table.loc[table["indicator"].isin(["prevalence", "plhiv"]), "year"].nunique()
+    short = f"{path}: has prevalence for {years} years, and a fit needs {FEWEST_YEARS}. Add more years."
+    return CountryFile(
+        path, table["country"].iloc[0], data_hash(table), short if years < FEWEST_YEARS else ""
+    )
 
 
 def read_folder(folder: Path, wanted: list[str] | None) -> dict[str, CountryFile]:
-    paths = [path for path in sorted(folder.glob("*.csv")) if wanted is None or path.stem in wanted]
-    return {path.stem: CountryFile(path, path.stem, data_hash(read_country(path).table)) for path in paths}
+    """Keyed by results folder. A bad file is kept with its error, so that the others can go on."""
+    paths, identities = country_files(folder), set(map(areas.identity, wanted or []))
+    if not paths:
+        raise HivfitError(f"{folder} holds no country files. Add one with: hivfit add FILE --country NAME")
+    files: dict[str, CountryFile] = {}
+    for path in paths:
+        if wanted is not None and areas.country_code(path.stem) not in (None, *identities):
+            continue
+        file = _inspect(path)
+        if wanted is None or {areas.identity(file.country), areas.identity(path.stem)} & identities:
+            if (key := areas.folder_name(file.country)) in files:
+                twice = f"{files[key].path} and {path} both hold {file.country}. Keep one; hivfit add can join them."
+                file = CountryFile(path, file.country, error=twice)
+            files[key] = file
+    present = {areas.identity(name) for file in files.values() for name in (file.country, file.path.stem)}
+    for name in wanted or []:
+        if areas.identity(name) not in present:
+            close = areas.suggestions(name, map(named_area, paths))
+            hint = (
+                f"Did you mean {' or '.join(close)}?"
+                if close
+                else "Add it with: hivfit add FILE --country NAME"
+            )
+            raise HivfitError(f"countries: {folder} has no file for '{name}'. {hint}")
+    return files

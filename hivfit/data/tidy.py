@@ -10,6 +10,7 @@ from hivfit.files import digest
 
 COLUMNS = ["country", "year", "indicator", "age", "estimate", "lower", "upper", "kind", "source"]
 SERIES = ["country", "indicator", "age", "kind"]
+FEWEST_YEARS = 3
 
 
 class Figure(NamedTuple):

@@ -96,7 +96,7 @@ def series_from(rows: pd.DataFrame, output: str, divisor: np.ndarray, correlatio
         link(numbers(rows["upper"]).to_numpy()) - link(values),
     ]
     widths = pd.DataFrame(np.transpose(sides)).replace([np.inf, -np.inf], np.nan).mean(axis=1).to_numpy()
-    sd = np.where(censor == 0, widths / _Z95, np.nan)
+    sd = np.where((censor == 0) & ~np.any(np.less(sides, 0), axis=0), widths / _Z95, np.nan)
     rounding = np.where(censor == 0, step / np.sqrt(12) / values / (1 - values / 100 if is_share else 1), 0)
     floor, default = _SIZES[indicator]
     if kind == "survey":

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hivfit.data.ages import limits
-from hivfit.data.tidy import figure, numbers
+from hivfit.data.tidy import FEWEST_YEARS, figure, numbers
 from hivfit.errors import HivfitError
 from hivfit.fitting.demography import demography
 from hivfit.fitting.errors import Series, series_from
@@ -13,7 +13,6 @@ from hivfit.models.declaration import Model
 from hivfit.models.observables import age_band, observables
 from hivfit.settings import FitSettings
 
-FEWEST_YEARS = 3
 USUAL_ART_START = 2004
 _FIRST_ART = 1996
 

@@ -5,7 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from hivfit.data.folder import Reading
+from hivfit.data.reading import Reading
 from hivfit.forecast.settings import ForecastSettings
 from hivfit.models.declaration import Model
 from hivfit.report.canvas import Figure

@@ -1,0 +1,94 @@
+"""Writes an area's series into its country file, without losing what is there."""
+
+from itertools import count
+from pathlib import Path
+
+import pandas as pd
+
+from hivfit.data import areas
+from hivfit.data.folder import country_files, named_area, read_country
+from hivfit.data.reading import Reading
+from hivfit.data.tidy import COLUMNS, SERIES
+from hivfit.errors import HivfitError
+from hivfit.files import write_bytes, write_text
+from hivfit.tables import to_csv
+
+_FIGURES = ["estimate", "lower", "upper"]
+
+
+def existing_files(folder: Path) -> dict[str, Path]:
+    """By the area that each holds."""
+    found = {}
+    for path in country_files(folder):
+        area = named_area(path)
+        if not areas.country_code(area):
+            try:
+                area = read_country(path).table["country"].iloc[0]
+            except HivfitError:
+                pass
+        found[areas.identity(area)] = path
+    return found
+
+
+def worth_adding(reading: Reading, existing: dict[str, Path]) -> list[str]:
+    """For `--all`: countries with prevalence or with a file already. Regions only if the files hold no country."""
+    table = reading.table
+    with_prevalence = set(table.loc[table["indicator"] == "prevalence", "country"])
+    useful = [
+        area
+        for area in table["country"].unique()
+        if area in with_prevalence or areas.identity(area) in existing
+    ]
+    countries = [area for area in useful if areas.country_code(area) or areas.identity(area) in existing]
+    return countries if any(map(areas.country_code, countries)) else useful
+
+
+def add_series(new: pd.DataFrame, folder: Path, current: Path | None, *, overwrite: bool) -> str:
+    """`new` is one area's rows and `current` its file, if it has one. Returns what was done."""
+    target = folder / f"{areas.folder_name(new['country'].iloc[0])}.csv"
+    if current is None:
+        if target.exists():
+            raise HivfitError(f"{target} holds another area with a similar name. Rename that file.")
+        write_text(target, to_csv(new))
+        return f"{target}: written, with {new.groupby(SERIES).ngroups} series"
+    old = read_country(current).table
+    series = {key: rows for key, rows in old.groupby(SERIES)}
+    changed, lossless = 0, current.read_bytes() == to_csv(old).encode()
+    for key, rows in new.assign(country=old["country"].iloc[0]).groupby(SERIES):
+        held = series.get(key)
+        if held is not None:
+            if not _beyond(rows, held):
+                continue
+            # Surveys stand alone, so new ones join the old. Estimates belong to one release.
+            joinable = rows["kind"].iloc[0] == "survey" and not set(rows["year"]) & set(held["year"])
+            if joinable:
+                rows = pd.concat([held, rows])
+            elif lost := _beyond(held, rows):
+                if not overwrite:
+                    raise HivfitError(
+                        f"{current} already has {key[1]} ({key[2]}), and its {lost} differs from the new file's. "
+                        "Nothing was changed. Use --overwrite to replace the whole series, or --indicator to add another."
+                    )
+                lossless = False
+        series[key], changed = rows, changed + 1
+    if not changed:
+        return f"{current}: already has these figures"
+    kept = "" if lossless else f"; the earlier file is now {_keep(current)}"
+    write_text(target, to_csv(pd.concat(series.values()).sort_values([*SERIES, "year"])[COLUMNS]))
+    if not current.samefile(target):
+        current.unlink()
+    return f"{target}: {changed} series added or replaced{kept}"
+
+
+def _beyond(rows: pd.DataFrame, other: pd.DataFrame) -> str:
+    """The first figure in `rows` that `other` lacks or gives differently."""
+    own = rows.set_index("year")[_FIGURES]
+    differs = (own != "") & (own != other.set_index("year")[_FIGURES].reindex(own.index))
+    return next((f"{year} {part}" for (year, part), yes in differs.stack().items() if yes), "")  # type: ignore[misc]
+
+
+def _keep(path: Path) -> Path:
+    copies = (path.parent / "replaced" / f"{path.stem}.{n}{path.suffix}" for n in count(1))
+    copy = next(copy for copy in copies if not copy.exists())
+    write_bytes(copy, path.read_bytes())
+    return copy

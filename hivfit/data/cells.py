@@ -1,0 +1,131 @@
+"""One cell's text as a figure or a year. Anything doubtful is an error, never a guess."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple
+
+from hivfit.data.tidy import Figure
+
+_MISSING = re.compile(
+    r"[.\-:?*]*|#?n[./]?[ad]\.?|nan|null|none|no data|missing|unknown|not (available|applicable|reported)"
+)
+_FIGURE = re.compile(
+    r"(?P<sign><=?|>=?|less than|more than|under|over)?\s*\+?(?P<digits>[\d.,][\d., ']*?)(?P<power>e[-+]?\d{1,2})?"
+    r"\s*(?P<suffix>%|k|thousand|m|mn|millions?)?\s*\**"
+)
+_BRACKETED = re.compile(r"([^\[(]*)[\[(]\s*(?:95\s*%?\s*(?:ci|ui|cri)[:,]?)?([^\])]*)[\])]\s*(%?)\**")
+_BETWEEN = (r"(?<!e)-|\bto\b", ";", r",\s", ",")
+_MULTIPLES = {"k": 10**3, "t": 10**3, "m": 10**6}
+_PLAIN = str.maketrans(
+    {**dict.fromkeys("‐‑‒–—−", "-"), "≤": "<", "≥": ">", "’": "'", "\u200b": None, "\ufeff": None}
+)
+_YEAR = r"(?<!\d)(19[5-9]\d|20\d\d|2100)(?!\d)"
+
+
+class CellError(ValueError):
+    pass
+
+
+class Cell(NamedTuple):
+    estimate: Figure = Figure()
+    lower: Figure = Figure()
+    upper: Figure = Figure()
+    percent_sign: bool = False
+
+
+def plain(text: str) -> str:
+    """Lower case, with ordinary spaces, dashes and digits."""
+    # Normalising would turn a footnote's raised digit into part of the number.
+    text = re.sub("[¹²³⁰⁴-⁹]", "", text)
+    return " ".join(unicodedata.normalize("NFKC", text).translate(_PLAIN).lower().split())
+
+
+def as_text(text: str) -> str:
+    """A name on one line, without control codes or the apostrophe that keeps a formula as text."""
+    return " ".join(re.sub(r"^'(?='*[=+\-@])|\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f]", "", text).split())
+
+
+def decimal_mark(cells: Iterable[str]) -> str:
+    """The mark that a file's other numbers show to be decimal, or '' if they do not."""
+    shown = set()
+    for cell in cells:
+        if match := re.match(r"[<> ]*(?:\d+([.,])(?:\d\d?|\d{4,})|0([.,])\d+)(?![\d.,])", cell):
+            shown.add(match[1] or match[2])
+        elif re.match(r"[<> ]*\d+\.\d{3}\.\d{3}", cell):
+            shown.add(",")
+    return shown.pop() if len(shown) == 1 else ""
+
+
+@lru_cache(maxsize=65536)
+def parse_cell(text: str, large: bool = False, mark: str = "") -> Cell:
+    """`large` says that the quantity can run to thousands; `mark` is the file's decimal mark."""
+    cleaned = plain(text).removeprefix("'")
+    bracketed = _BRACKETED.fullmatch(cleaned)
+    if not bracketed:
+        return Cell(_figure(cleaned, large, mark), percent_sign="%" in cleaned)
+    estimate, inside, trailing = bracketed.groups()
+    bounds = ["", ""] if _MISSING.fullmatch(inside.strip()) else None
+    for separator in _BETWEEN:
+        if bounds is None and len(parts := re.split(separator, inside)) == 2:
+            bounds = parts
+    if bounds is None:
+        raise CellError("has brackets that do not hold two bounds. Write it as 2.9 [2.1-4.0]")
+    texts = [part.strip() for part in (estimate, *bounds)]
+    # In "1.3 million [1.1-1.4 million]", the lower bound shares the upper one's word.
+    if (word := re.search(r"[a-z]+$", texts[2])) and re.fullmatch(r"\d\d?([.,]\d\d?)?", texts[1]):
+        texts[1] += word[0]
+    middle, lower, upper = (_figure(part, large, mark) for part in texts)
+    return Cell(middle, lower, upper, "%" in estimate + inside + trailing)
+
+
+def _figure(text: str, large: bool, mark: str) -> Figure:
+    if _MISSING.fullmatch(text):
+        return Figure()
+    match = _FIGURE.fullmatch(text)
+    if not match:
+        negative = re.match(r"-\s*[\d.]", text)
+        raise CellError(
+            "is negative. Correct it" if negative else "is not a number. Correct it, or leave it empty"
+        )
+    multiple = _MULTIPLES.get((match["suffix"] or " ")[0], 1)
+    digits = _digits(match["digits"].strip(), large and multiple < 10**6 and not match["power"], mark)
+    censor = 0 if not match["sign"] else -1 if match["sign"][0] in "<lu" else 1
+    return Figure(float(Decimal(digits + (match["power"] or "")) * multiple), censor)
+
+
+def _digits(text: str, large: bool, mark: str) -> str:
+    if large and (lone := re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}", text)):
+        if not mark and lone[1] == ".":
+            raise CellError(
+                f"could mean {text.replace('.', '')} or about {text.split('.')[0]}. Remove the dot"
+            )
+        return text.replace(lone[1], "." if lone[1] == mark else "")
+    if re.fullmatch(r"\d+[.,]?\d*|[.,]\d+", text):
+        return text.replace(",", ".")
+    # UNAIDS writes a million as "1000 000".
+    grouped = re.fullmatch(
+        r"((?:[1-9]\d{0,2}|1000(?= ))([ ,.'])(?:\d{2,3}\2)*\d{3})(?:(?!\2)[.,](\d+))?", text
+    )
+    if not grouped:
+        raise CellError("is not a number. Correct it, or leave it empty")
+    return f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}"
+
+
+@lru_cache(maxsize=4096)
+def parse_year(text: str) -> int | None:
+    """A year, a date's year, or the first of a pair such as 2013-14."""
+    text = plain(text).strip("'* ")
+    if pair := re.fullmatch(rf"{_YEAR} ?[-/] ?(\d\d|\d{{4}})", text):
+        return int(pair[1]) if pair[2] in (str(int(pair[1]) + 1), str(int(pair[1]) + 1)[2:]) else None
+    forms = (
+        rf"(?:x|y|yr|fy|year)?[ _]?{_YEAR}(?:[.,]0+)?(?: ?\[yr\d+\])?",
+        rf"{_YEAR}([-/.])\d\d?\2\d\d?(?:[ t][\d:.+z]+)?",
+        rf"\d\d?[-/.]\d\d?[-/.]{_YEAR}(?: [\d:]+)?",
+    )
+    found = next((match for form in forms if (match := re.fullmatch(form, text))), None)
+    if not found and re.fullmatch(r"[12][ ,.']\d{3}", text):
+        return parse_year(text[0] + text[2:])
+    return int(found[1]) if found else None

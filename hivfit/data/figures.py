@@ -1,0 +1,218 @@
+"""Parses and checks a sheet's cells, and gives the tidy table's rows."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from itertools import islice, pairwise
+
+from hivfit.data.cells import CellError, decimal_mark, parse_cell
+from hivfit.data.harvest import WORLD_BANK, Entry, Harvest, Meaning
+from hivfit.data.tidy import Figure
+from hivfit.data.units import age_of, factor_of
+from hivfit.indicators import INDICATORS
+
+DESIGN_EFFECT = 2
+_Z95 = 1.959964
+_MISSING = Figure()
+# The World Bank prints "<0.1" as 0.1, the same as anything that rounds to 0.1.
+_WORLD_BANK_FLOORS = {"prevalence": {0.1: 0.15}, "incidence": {0.01: 0.015}}
+_WORLD_BANK_COUNT_FLOORS = {100.0: 100.0, 200.0: 200.0, 500.0: 500.0, 1000.0: 1050.0}
+
+Key = tuple[str, str, str, str]
+
+
+class RowError(Exception):
+    def __init__(self, row: int, message: str) -> None:
+        super().__init__(f"row {row}: {message}")
+
+
+@dataclass(slots=True)
+class Point:
+    """One year of one series."""
+
+    label: str
+    row: int
+    source: str
+    parts: dict[str, Figure] = field(default_factory=dict)
+
+    def __getitem__(self, part: str) -> Figure:
+        return self.parts.get(part, _MISSING)
+
+    @property
+    def place(self) -> str:
+        return f"{self.label}, row {self.row}"
+
+
+@dataclass
+class SheetFigures:
+    """A fault in one area's rows is kept in `faults`, and costs no other area its figures."""
+
+    harvest: Harvest
+    faults: dict[str, str]
+
+    @cached_property
+    def _mark(self) -> str:
+        return decimal_mark(
+            entry.text for entries in self.harvest.entries.values() for entry in islice(entries, 2000)
+        )
+
+    def series(self) -> Iterator[tuple[Key, dict[int, Point]]]:
+        """Keyed by area, indicator, age and kind."""
+        harvest = self.harvest
+        for meaning, entries in harvest.entries.items():
+            by_area: dict[str, list[Entry]] = defaultdict(list)
+            for entry in entries:
+                if harvest.wants(entry.area):
+                    by_area[entry.area].append(entry)
+            if not by_area or harvest.request.age not in ("", age := age_of(harvest, meaning)):
+                continue
+            factor = factor_of(harvest, meaning, entries)
+            for area, own in by_area.items():
+                try:
+                    points = self._points(meaning, own, factor)
+                except RowError as error:
+                    self.faults.setdefault(area, f"{harvest.sheet.label}, {error}")
+                    continue
+                if points:
+                    yield (area, meaning.indicator, age, meaning.kind or _kind(points)), points
+
+    def _points(self, meaning: Meaning, entries: list[Entry], factor: float) -> dict[int, Point]:
+        harvest, name = self.harvest, meaning.indicator
+        source = meaning.source or harvest.publisher or harvest.sheet.names[-1]
+        large = INDICATORS[name].scale == "count" or meaning.per > 1000
+        mark = "." if harvest.publisher and self._mark != "," else self._mark
+        if mark == "." and not harvest.publisher and factor == 1:
+            # Nobody types 1.100 for 1.1 people, whatever the other columns look like.
+            mark = ""
+        points: dict[int, Point] = {}
+        for entry in entries:
+            try:
+                parts = _parts(entry.part, entry.text, name, large, mark, factor)
+            except CellError as error:
+                raise RowError(entry.row, f"'{entry.text.strip()}' {error}.") from None
+            if not parts:
+                continue
+            if (point := points.get(entry.year)) is None:
+                point = points[entry.year] = Point(harvest.sheet.label, entry.row, source)
+            for part, figure in parts:
+                if point.parts.setdefault(part, figure) != figure:
+                    both = f"{figure} here, but {point[part]} in row {point.row}"
+                    raise RowError(
+                        entry.row,
+                        f"{entry.area} has two figures for {name} in {entry.year}: {both}. Keep one.",
+                    )
+        points = {year: points[year] for year in sorted(points) if "estimate" in points[year].parts}
+        for point in points.values():
+            self._settle(name, point)
+        if name == "prevalence" and not harvest.publisher:
+            _check_jumps(points)
+        return points
+
+    def _settle(self, name: str, point: Point) -> None:
+        estimate, scale = point["estimate"], INDICATORS[name].scale
+        if name == "population" and len(point.parts) == 1:
+            return
+        if point["upper"].value == 0 < estimate.value:
+            self.harvest.note("bounds of 0 to 0 around a figure above 0 were read as missing.")
+            point.parts = {"estimate": estimate}
+        _check(name, point)
+        if _above(point["lower"], estimate) or _above(estimate, point["upper"]):
+            fault = f"{name} of {estimate} lies outside its bounds ({point['lower']} to {point['upper']})"
+            # Publishers' own files have a few of these, which a user cannot put right.
+            if not (self.harvest.publisher or point["upper"].censor):
+                raise RowError(point.row, f"{fault}. Check their columns and units.")
+            self.harvest.note(
+                f"{name} is sometimes outside its own bounds. They are kept as printed, but not fitted."
+            )
+        if self.harvest.publisher == WORLD_BANK and not estimate.censor and name != "population":
+            floors = _WORLD_BANK_COUNT_FLOORS if scale == "count" else _WORLD_BANK_FLOORS.get(name, {})
+            if limit := floors.get(estimate.value):
+                self.harvest.note(
+                    f"the World Bank prints <{estimate} as {estimate}, so {name} of {estimate} is read as <{limit:g}."
+                )
+                point.parts["estimate"] = Figure(limit, -1)
+        if (
+            not point.parts.keys() & {"lower", "upper"}
+            and point.parts.keys() & {"error", "size"}
+            and not estimate.censor
+        ):
+            self._derive_bounds(point, scale == "percent")
+
+    def _derive_bounds(self, point: Point, is_share: bool) -> None:
+        value, error, size = (point[part].value for part in ("estimate", "error", "size"))
+        if error > 0 and 0 < value < (100 if is_share else math.inf):
+            self.harvest.note(
+                "95% bounds were worked out from the standard errors, on the logit or log scale."
+            )
+            rest = 1 - value / 100 if is_share else 1
+            ends = [value / rest * math.exp(sign * min(_Z95 * error / value / rest, 30)) for sign in (-1, 1)]
+            bounds = [end / (1 + end / 100) if is_share else end for end in ends]
+        elif size > 0 and is_share:
+            self.harvest.note(
+                f"95% bounds were worked out from the sample sizes (Wilson; design effect {DESIGN_EFFECT})."
+            )
+            p, pull = value / 100, _Z95**2 * DESIGN_EFFECT / size
+            half = math.sqrt(pull * p * (1 - p) + pull**2 / 4)
+            bounds = [max(0, 100 * (p + pull / 2 + sign * half) / (1 + pull)) for sign in (-1, 1)]
+        else:
+            return
+        point.parts["lower"], point.parts["upper"] = (Figure(float(f"{bound:.5g}")) for bound in bounds)
+
+
+@lru_cache(maxsize=65536)
+def _parts(
+    part: str, text: str, name: str, large: bool, mark: str, factor: float
+) -> list[tuple[str, Figure]]:
+    if part == "range" and any(map(str.isdigit, text)):
+        text = f"[{text.strip(' []()')}]"
+    cell = parse_cell(text, large or part == "size", mark)
+    scale = INDICATORS[name].scale
+    if cell.percent_sign and scale == "count":
+        raise CellError(f"is a percentage, but {name} is a number of people. Correct it, or the title")
+    factor = 1 if part == "size" else INDICATORS[name].per / 100 if cell.percent_sign else factor
+    if scale == "count" and text.strip()[-1:].isalpha():
+        factor = 1
+    named = zip((part, "lower", "upper"), cell[:3], strict=True)
+    return [
+        (own, Figure(float(f"{f.value * factor:.12g}"), f.censor))
+        for own, f in named
+        if not math.isnan(f.value)
+    ]
+
+
+def _check(name: str, point: Point) -> None:
+    estimate, lower, upper = point["estimate"], point["lower"], point["upper"]
+    top = {"percent": 100, "rate": 1000, "count": math.inf}[INDICATORS[name].scale]
+    if estimate.value > top or (name == "prevalence" and upper.value > top):
+        highest = estimate if estimate.value > top else upper
+        raise RowError(
+            point.row,
+            f"{name} of {highest} is above {top} ({INDICATORS[name].unit}). Check the figure and its unit.",
+        )
+    if _above(lower, upper):
+        raise RowError(
+            point.row,
+            f"the lower bound of {name} ({lower}) is above the upper ({upper}). Swap or correct them.",
+        )
+
+
+def _above(first: Figure, second: Figure) -> bool:
+    return first.value > second.value and first.censor >= 0 >= second.censor
+
+
+def _check_jumps(points: dict[int, Point]) -> None:
+    """A slipped decimal point, or fractions among percentages."""
+    for (first, before), (second, after) in pairwise(points.items()):
+        low, high = sorted((before["estimate"].value, after["estimate"].value))
+        if second == first + 1 and high >= 2 and high > 8 * low > 0:
+            jump = f"prevalence goes from {before['estimate']} (row {before.row}) to {after['estimate']} in one year"
+            raise RowError(after.row, f"{jump}. Check the decimal point and the unit.")
+
+
+def _kind(points: dict[int, Point]) -> str:
+    """Standard errors in scattered years mark surveys."""
+    sparse = all(second - first > 1 for first, second in pairwise(points))
+    measured = any("size" in point.parts or (sparse and "error" in point.parts) for point in points.values())
+    return "survey" if measured else "estimate"

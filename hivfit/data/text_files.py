@@ -1,0 +1,96 @@
+"""Delimited text, streamed, in whatever encoding it was saved."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import IO
+
+from hivfit.errors import HivfitError
+
+_SAMPLE_BYTES = 1 << 20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
+    """A long file can be plain ASCII for megabytes before its first accent."""
+    assert isinstance(error, UnicodeDecodeError)
+    return bytes(error.object[error.start : error.end]).decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("hivfit", _as_windows_text)
+
+
+def _encoding(sample: bytes) -> str:
+    if marked := next((name for mark, name in _MARKS if sample.startswith(mark)), None):
+        return marked
+    if sample.count(0) > len(sample) / 4:
+        return "utf-16-le" if sample[1::2].count(0) > sample[::2].count(0) else "utf-16-be"
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(sample)
+    invalid = text.count("\ufffd")
+    # One stray byte does not make a legacy file of a UTF-8 one.
+    return "utf-8" if 2 * invalid <= len(re.findall(r"[^\x00-\x7f]", text)) else _legacy_encoding(sample)
+
+
+def _legacy_encoding(sample: bytes) -> str:
+    """A few accents are too little to detect from, so take the Western code page that makes words of them."""
+    if re.search(rb"[\x80-\xff]{4}", sample):
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(sample).best():
+            return best.encoding
+
+    def sense(name: str) -> int:
+        return len(re.findall("[áâãçéèêíïóôõúü\xa0–—…’]", sample.decode(name, "replace")))
+
+    return max(("cp1252", "mac_roman", "cp850"), key=sense)
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The one that splits most lines into the same number of cells. A comma may be a decimal mark, so it comes last."""
+
+    def agreement(delimiter: str) -> int:
+        rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        return max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
+
+    return max("\t;|,", key=agreement)
+
+
+def text_rows(stream: IO[bytes], label: str, notes: list[str]) -> Iterator[list[str]]:
+    sample = stream.read(_SAMPLE_BYTES)
+    stream.seek(0)
+    encoding = _encoding(sample)
+    if not encoding.startswith("utf"):
+        notes.append(
+            f"{label}: is not Unicode, and was read as {encoding}. If names look wrong, save it as CSV UTF-8."
+        )
+    text = sample.decode(encoding, "replace")
+    lines = text.splitlines()[:200]
+    if (
+        "\0" in text.rstrip("\0")
+        or text.startswith("%PDF")
+        or (len(sample) == _SAMPLE_BYTES and len(lines) < 2)
+    ):
+        raise HivfitError(f"{label}: this is not a table: it has binary content. Save it as CSV or Excel.")
+    if re.match(r"\s*<(!doctype|html|\?xml)", text, re.IGNORECASE):
+        raise HivfitError(f"{label}: this is a web page, not a table. Download the data file itself.")
+    number = 0
+    try:
+        declared = re.match(r'"?sep=(.)', text)
+        delimiter = declared[1] if declared else _delimiter(lines)
+        decoded = io.TextIOWrapper(stream, encoding, errors="hivfit", newline="")
+        for row in csv.reader(decoded, delimiter=delimiter, skipinitialspace=True):
+            number += 1
+            yield row
+    except csv.Error as error:
+        raise HivfitError(
+            f"{label}, row {number + 1}: {error}. Look for a quote that is never closed."
+        ) from error

@@ -1,0 +1,32 @@
+"""Working folders for an installed hivfit."""
+
+from pathlib import Path
+
+from hivfit.errors import HivfitError
+from hivfit.files import write_bytes, write_text
+
+_SNAKEFILE = """\
+# The rules come from the installed hivfit, so that they stay in step with it.
+from hivfit.pipeline.workspace import shipped
+
+
+include: shipped() / "Snakefile"
+"""
+
+
+def shipped() -> Path:
+    """Where the workflow's own files are: inside the package, or beside it in a checkout."""
+    package = Path(__file__).parents[1]
+    return package / "workspace" if (package / "workspace").is_dir() else package.parent
+
+
+def create_workspace(folder: Path) -> None:
+    patterns = ("config/config.yaml", "profiles/*/config.yaml", "data/README.md", "data/countries/*.csv")
+    copies = {
+        folder / path.relative_to(shipped()): path for glob in patterns for path in shipped().glob(glob)
+    }
+    if taken := [path for path in (folder / "Snakefile", *copies) if path.exists()]:
+        raise HivfitError(f"{taken[0]} exists already, and nothing was changed. Name a new folder.")
+    for copy, original in copies.items():
+        write_bytes(copy, original.read_bytes())
+    write_text(folder / "Snakefile", _SNAKEFILE)
