@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from hivfit.cli import data, workflow
+from hivfit.cli import data, models, workflow
 from hivfit.errors import HivfitError
 
 app = typer.Typer(
@@ -14,7 +14,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (data.read, data.add, workflow.init):
+for command in (data.read, data.add, models.models, models.r0, models.simulate, workflow.init):
     app.command()(command)
 _PASS_ON = {"allow_extra_args": True, "ignore_unknown_options": True, "help_option_names": []}
 app.command(context_settings=_PASS_ON)(workflow.run)

@@ -48,5 +48,9 @@ def _environment() -> jinja2.Environment:
     return environment
 
 
+def render(template: str, **content: Any) -> str:
+    return _environment().get_template(template).render(**content)
+
+
 def write_page(path: Path, template: str, **content: Any) -> None:
-    write_text(path, _environment().get_template(template).render(**content))
+    write_text(path, render(template, **content))

@@ -1,0 +1,79 @@
+"""R as a formula that a person can read."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import sympy as sp
+
+from hivfit.analysis.next_generation import next_generation
+from hivfit.models.equations import Form
+
+
+@dataclass(frozen=True)
+class Formula:
+    """`expression` uses the symbols of `where`, each defined in terms of the parameters and those before it."""
+
+    expression: sp.Expr
+    where: dict[sp.Symbol, sp.Expr]
+
+    def expanded(self) -> sp.Expr:
+        result = self.expression
+        for symbol, definition in reversed(self.where.items()):
+            result = result.xreplace({symbol: definition})
+        return result
+
+
+def _factored(expression: sp.Expr) -> sp.Expr:
+    """With (1 - x) where SymPy would write -(x - 1)."""
+    factors = []
+    for base, power in sp.factor(expression).as_powers_dict().items():
+        leading = max(sp.Add.make_args(base), key=lambda term: (abs(term).is_number, str(term).count("K_")))
+        if base.is_Add and power.is_integer and leading.could_extract_minus_sign():
+            factors += [(-1) ** power, (-base) ** power]
+        else:
+            factors.append(base**power)
+    return sp.Mul(*factors)
+
+
+@cache
+def formula(form: Form) -> Formula | None:
+    """Transmission from each stage times the time spent in it.
+
+    None where infections begin in more than two states, since R is then a root of a cubic or worse.
+    """
+    matrices = next_generation(form)
+    F, V, states = matrices.F(), matrices.V.copy(), matrices.states
+    entries = [i for i in range(len(states)) if any(F[i, :])]
+    if not 0 < len(entries) <= 2:
+        return None
+    where = {}
+    for i, state in enumerate(states):
+        exits = sp.Symbol(f"K_{state.name.replace('_', '')}", positive=True)
+        where[exits], V[i, i] = sp.expand(V[i, i]), exits
+    # Stages that lead to no transmission would only add factors that cancel.
+    needed = {j for j in range(len(states)) if any(F[:, j])}
+    for _ in states:
+        needed |= {j for i in needed for j in range(len(states)) if V[i, j] != 0}
+    kept = sorted(needed | set(entries))
+    durations = V.extract(kept, kept).LUsolve(sp.eye(len(kept))[:, [kept.index(i) for i in entries]])
+    terms = [
+        [
+            [_factored(F[i, j]) * _factored(durations[row, k]) for row, j in enumerate(kept)]
+            for k in range(len(entries))
+        ]
+        for i in entries
+    ]
+    parts = {}
+    if len(entries) == 1:
+        for j, term in zip(kept, terms[0][0], strict=True):
+            if term != 0:
+                parts[sp.Symbol(f"R_{states[j].name.replace('_', '')}", positive=True)] = term
+        expression = sp.Add(*parts)
+        if len(parts) == 1:
+            expression, parts = parts[expression], {}
+    else:
+        a, b, c, d = symbols = sp.symbols("R_11 R_12 R_21 R_22", positive=True)
+        parts = dict(zip(symbols, (sp.Add(*cell) for row in terms for cell in row), strict=True))
+        expression = (a + d + sp.sqrt((a - d) ** 2 + 4 * b * c)) / 2
+    used = expression.free_symbols.union(*(part.free_symbols for part in parts.values()))
+    return Formula(expression, {symbol: value for symbol, value in where.items() if symbol in used} | parts)

@@ -1,0 +1,67 @@
+"""What moves R over a posterior: sensitivity indices, thresholds and partial rank correlations."""
+
+import numpy as np
+import pandas as pd
+from scipy.stats import rankdata
+
+from hivfit.analysis.thresholds import threshold
+from hivfit.fitting.paths import Paths, reproduction_numbers
+from hivfit.fitting.problem import Problem
+from hivfit.models.parts import Replaced
+from hivfit.solver import driver
+from hivfit.tables import interval
+
+_THRESHOLD_DRAWS = 200
+
+
+def drivers(paths: Paths) -> pd.DataFrame:
+    """For R0, and for Rc in the last year of data."""
+    problem, rows = paths.problem, []
+    for quantity, rates in (("R0", paths.rates_without_programme()), ("Rc", paths.rates[:, -1].copy())):
+        r = reproduction_numbers(problem, rates)
+        if not np.isfinite(r).all():
+            continue
+        indices = driver.radius_gradients(problem.arrays.kernel, rates) * rates / r[:, None]
+        acting = np.abs(indices).max(axis=0) > 1e-9
+        varying = acting & (np.ptp(rates, axis=0) > 0)
+        correlations = np.full(len(acting), np.nan)
+        correlations[varying] = partial_rank_correlations(rates[:, varying], r)
+        few = rates[:: max(1, len(rates) // _THRESHOLD_DRAWS)]
+        for j, name in enumerate(problem.model.parameters):
+            if acting[j] and not isinstance(problem.calibrations[name], Replaced):
+                crossings = _crossings(problem, few, j, problem.model.parameters[name].share)
+                found = crossings[np.isfinite(crossings)]
+                row = {
+                    "quantity": quantity,
+                    "parameter": name,
+                    "value": np.median(rates[:, j]),
+                    "prcc": correlations[j],
+                }
+                row |= interval(indices[:, j], "index_") | interval(
+                    found if len(found) else np.full(1, np.nan), "threshold_"
+                )
+                rows.append(row | {"share_with_threshold": len(found) / len(few)})
+    return pd.DataFrame(rows)
+
+
+def _crossings(problem: Problem, rates: np.ndarray, column: int, share: bool) -> np.ndarray:
+    def r_at(values: np.ndarray) -> np.ndarray:
+        changed = np.repeat(rates[None], len(values), axis=0)
+        changed[..., column] = values
+        return reproduction_numbers(problem, changed)
+
+    return threshold(r_at, rates[:, column], share=share)
+
+
+def partial_rank_correlations(inputs: np.ndarray, output: np.ndarray) -> np.ndarray:
+    """Each input's rank correlation with the output, once the other inputs are regressed out of both."""
+    ranks, target = rankdata(inputs, axis=0), rankdata(output)
+    found = np.full(inputs.shape[1], np.nan)
+    for j in range(len(found)):
+        others = np.column_stack([np.ones(len(ranks)), np.delete(ranks, j, axis=1)])
+        pair = np.column_stack([ranks[:, j], target])
+        left = pair - others @ np.linalg.lstsq(others, pair, rcond=None)[0]
+        # Two inputs that move in lockstep cannot be told apart.
+        if left.std(axis=0).min() > 1e-6:
+            found[j] = np.corrcoef(left.T)[0, 1]
+    return found

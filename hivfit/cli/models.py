@@ -1,0 +1,98 @@
+"""`hivfit models`, `hivfit r0` and `hivfit simulate`."""
+
+import json
+import sys
+from collections.abc import Iterable
+from typing import Annotated
+
+import typer
+
+from hivfit.errors import HivfitError
+
+ModelName = Annotated[
+    str, typer.Argument(metavar="MODEL", help="A built-in name, or your own model's .py file.")
+]
+Changes = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter.")]
+Initial = Annotated[list[str] | None, typer.Option(metavar="STATE=VALUE", help="Change a starting value.")]
+
+
+def _assignments(texts: list[str] | None) -> dict[str, float]:
+    values = {}
+    for text in texts or []:
+        name, _, value = text.partition("=")
+        try:
+            values[name.strip()] = float(value)
+        except ValueError:
+            raise HivfitError(f"'{text}' is not NAME=NUMBER. Write it like beta=0.3.") from None
+    return values
+
+
+def _table(headings: list[str], rows: Iterable[Iterable[object]]) -> None:
+    from rich.console import Console
+    from rich.table import Column, Table
+
+    table = Table(Column(headings[0], no_wrap=True), *headings[1:], box=None)
+    for row in rows:
+        table.add_row(*("none" if c is None else f"{c:.7g}" if isinstance(c, float) else str(c) for c in row))
+    Console(markup=False, highlight=False, width=None if sys.stdout.isatty() else 200).print(table, "")
+
+
+def models(names: Annotated[list[str] | None, typer.Argument(metavar="[MODEL]...")] = None) -> None:
+    """List the models, with their parameters and sources."""
+    from hivfit.models.registry import BUILT_IN, load_model
+    from hivfit.report.model_words import calibration, calibration_source
+
+    for model in map(load_model, names or BUILT_IN):
+        print(f"{model.name}: {model.title}\n{model.source}\nStates: {', '.join(model.states)}")
+        rows = (
+            (name, p.meaning, "repair" if p.repair else p.published, calibration(p), calibration_source(p))
+            for name, p in model.parameters.items()
+        )
+        _table(["parameter", "meaning", "published", "in a fit", "source"], rows)
+
+
+def r0(
+    name: ModelName, changes: Changes = None, as_json: Annotated[bool, typer.Option("--json")] = False
+) -> None:
+    """Analyse a model's published form: R, sensitivity, thresholds, equilibria and bifurcation."""
+    from hivfit.analysis.published import Analysis
+    from hivfit.models.registry import load_model
+
+    analysis = Analysis(load_model(name), _assignments(changes))
+    found = analysis.as_dict()
+    for warning in found["warnings"]:
+        print(f"Warning: {warning}", file=sys.stderr)
+    if as_json:
+        print(json.dumps(found, indent=1, allow_nan=False))
+        return
+    print("R is undefined" if found["r0"] is None else f"R = {found['r0']:.7g}")
+    for split, parts in found["contributions"].items():
+        print(f"  by {split}: {', '.join(f'{part} {value:.4g}' for part, value in parts.items())}")
+    print(f"Bifurcation at R = 1: {found['bifurcation'] or 'none'}\n")
+    rows = (
+        (key, value, found["sensitivity"][key], found["thresholds"][key])
+        for key, value in analysis.values.items()
+    )
+    _table(["parameter", "value", "sensitivity", "R = 1 at"], rows)
+    for one in analysis.equilibria:
+        state = ", ".join(f"{key} {value:.6g}" for key, value in one.state.items())
+        print(
+            f"{one.kind.replace('_', '-')}, {'stable' if one.stable else 'unstable'} ({found['equilibria_in']}): {state}"
+        )
+
+
+def simulate(
+    name: ModelName,
+    years: Annotated[int, typer.Option(help="How long to run.")],
+    changes: Changes = None,
+    initial: Initial = None,
+) -> None:
+    """Solve a model's published form, and print its states by year as CSV."""
+    from hivfit.analysis.published import simulate as solve
+    from hivfit.models.registry import load_model
+
+    model = load_model(name)
+    path = solve(model, years, _assignments(changes), _assignments(initial))
+    if model.fractions and abs((total := path.iloc[0, 1:].sum()) - 1) > 1e-6:
+        print(f"Warning: the states are fractions, but start with a sum of {total:g}.", file=sys.stderr)
+    path.to_csv(sys.stdout, index=False, float_format="%.10g", lineterminator="\n")

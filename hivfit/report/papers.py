@@ -1,0 +1,82 @@
+"""The page on the published forms."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from hivfit.analysis.replication import Replication
+from hivfit.models.equations import calibrated_form, published_form
+from hivfit.report import mathematics, model_words
+from hivfit.report.canvas import BLUE, COLOURS, DASHES, GREY, INK, VERMILION, Figure, panel, short_numbers
+from hivfit.report.diagram import diagram
+from hivfit.report.pages import render, write_page
+
+
+def _experiments(study: Replication) -> Iterator[Figure]:
+    unit = "Share of the population" if study.analysis.model.fractions else "People"
+    for i, (experiment, table) in enumerate(study.experiments):
+        lines = table.columns[1:]
+        with panel(experiment.title, height=2.5, legend_rows=len(lines)) as plot:
+            for k, name in enumerate(lines):
+                plot.axes.plot(
+                    table["time"], table[name], color=COLOURS[k % 6], linestyle=DASHES[k % 6], label=name
+                )
+            plot.axes.set(xlabel="Years", ylabel=unit, ylim=(0, None))
+            plot.axes.yaxis.set_major_formatter(short_numbers())
+            plot.legend(1)
+            start = "the paper's" if experiment.initial else "hivfit's default"
+            caption = f"{' + '.join(experiment.states) or 'Everyone infected'}, from {start} starting values."
+            yield plot.done(f"experiment_{i + 1}", caption, table)
+
+
+def _r_curves(study: Replication) -> Iterator[Figure]:
+    analysis = study.analysis
+    for name, table in study.r_curves.items():
+        with panel(f"R against {name}", height=1.9) as plot:
+            plot.axes.plot(table[name], table["R"], color=BLUE)
+            plot.axes.axhline(1, color=GREY, lw=0.8)
+            plot.axes.plot(analysis.values[name], analysis.r0, "o", color=INK, ms=4, clip_on=False)
+            top = min(1.1 * table["R"].max(), 3 * max(analysis.r0 or 0, 1))
+            plot.axes.set(xlabel=analysis.model.parameters[name].meaning, ylabel="R", ylim=(0, top))
+            plot.axes.xaxis.set_major_formatter(short_numbers())
+            plot.axes.locator_params(axis="x", nbins=5)
+            undefined = " The line stops where R is undefined." if table["R"].iloc[1:].isna().any() else ""
+            yield plot.done(f"r_{name}", f"The dot is the default value.{undefined}", table)
+
+
+def _bifurcation(branch: pd.DataFrame) -> Figure | None:
+    if branch.empty:
+        return None
+    with panel("Equilibria as transmission is scaled", height=2.5, legend_rows=1) as plot:
+        for stable, colour, dash, name in ((True, BLUE, "-", "Stable"), (False, VERMILION, "--", "Unstable")):
+            level = branch["infected_percent"].where(branch["stable"] == stable)
+            plot.axes.plot(branch["R"], level, dash, color=colour, label=name)
+            plot.axes.plot([0, 1] if stable else [1, branch["R"].max()], [0, 0], dash, color=colour)
+        plot.axes.set(xlabel="R", ylabel="% infected", xlim=(0, min(3, branch["R"].max())))
+        plot.legend()
+        return plot.done("bifurcation", "By numerical continuation from R = 1.", branch)
+
+
+def paper_section(study: Replication) -> dict[str, str]:
+    model = study.analysis.model
+    form = published_form(model)
+    html = render(
+        "sections/paper.html",
+        study=study,
+        model=model,
+        found=study.analysis.as_dict(),
+        words=model_words,
+        diagram=diagram(form),
+        equations=mathematics.equations(form),
+        calibrated=mathematics.equations(calibrated_form(model)),
+        formula=mathematics.r_formula(form),
+        experiments=list(_experiments(study)),
+        r_curves=list(_r_curves(study)),
+        bifurcation=_bifurcation(study.branch),
+    )
+    return {"name": model.name, "html": html}
+
+
+def write_papers(path: Path, sections: list[dict[str, str]]) -> None:
+    write_page(path, "papers.html", sections=sections)
