@@ -4,7 +4,7 @@ BIN = "$(VENV)/bin"
 READY = $(VENV)/.installed
 UV_VERSION = 0.13.15
 
-.PHONY: all setup test lint pins
+.PHONY: all setup test lint validate bench pins
 
 all: $(READY)
 	$(BIN)/snakemake
@@ -28,6 +28,9 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
+
+validate: $(READY)
+	$(BIN)/snakemake --snakefile workflow/validate.smk --config data="$(DATA)"
 
 # After a change to the dependencies in pyproject.toml.
 pins: $(READY)

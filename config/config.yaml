@@ -7,6 +7,7 @@ models:                    # built-in names, or the path of your own model's .py
   - viral_load
   - age_immigration
   - treatment_condom
+  - cascade
 
 seed: 2025
 horizon: 2040

@@ -23,13 +23,17 @@ class Transmission(Strict):
 
     r0: PriorSetting = PriorSetting(median=4, spread=0.5)
     settled: PriorSetting = PriorSetting(median=1.2, spread=0.4)
-    drift: Positive = 0.2
-    momentum: float = Field(0.5, ge=0, lt=1)
+    drift: Positive = 0.07
+    momentum: float = Field(0.7, ge=0, lt=1)
 
 
 class Likelihood(Strict):
+    prevalence_correlation_years: Positive = 28
     correlation_years: Positive = 8
     use_surveys: bool = False
+
+    def years_for(self, indicator: str) -> float:
+        return self.prevalence_correlation_years if indicator == "prevalence" else self.correlation_years
 
 
 class Sampler(Strict):

@@ -27,10 +27,13 @@ _JITTER = {"art_coverage": 0.06, "know_status": 0.08, "viral_suppression": 0.08,
 _JITTER |= {
     "prevalence": 0.003,
     "plhiv": 0.005,
-    "incidence": 0.03,
-    "new_infections": 0.03,
+    "incidence": 0.04,
+    "new_infections": 0.04,
     "aids_deaths": 0.04,
 }
+# A publisher's counts and incidence rest on its own population and course of infection. They may be
+# out by a steady factor here, which leaves prevalence to set the level of the epidemic.
+_LEVEL_SD = 0.25
 _Z95 = 1.959964
 
 
@@ -73,7 +76,8 @@ class Series:
     def covariance(self, years: np.ndarray) -> np.ndarray:
         """Of the errors in any years. Outside the series, the nearest year's sizes hold."""
         shared, own = (np.interp(years, self.years, sd) for sd in (self.shared_sd, self.own_sd))
-        return np.outer(shared, shared) * self.correlation(years) + np.diag(own**2)
+        level = 0 if self.is_share else _LEVEL_SD**2
+        return np.outer(shared, shared) * self.correlation(years) + np.diag(own**2) + level
 
 
 def series_from(rows: pd.DataFrame, output: str, divisor: np.ndarray, correlation_years: float) -> Series:
@@ -108,9 +112,18 @@ def series_from(rows: pd.DataFrame, output: str, divisor: np.ndarray, correlatio
         # A slow series rounds the same way for years on end, so rounding joins both terms.
         shared = _smoothed(years, np.hypot(np.maximum(sd, floor), rounding), default)
         own = np.hypot(rounding, _JITTER[indicator])
+        rough = _roughness(years, np.where(censor == 0, link(values), np.nan))
+        own = np.where(rough > 2 * own, rough, own)
     return Series(
         indicator, output, age, kind, years, values, censor, divisor, shared, own, correlation_years
     )
+
+
+def _roughness(years: np.ndarray, linked: np.ndarray) -> np.ndarray:
+    """The noise that a series shows around each year: third differences of pure noise have variance 20."""
+    yearly = pd.Series(linked, years).reindex(range(years[0], years[-1] + 3))
+    wiggle = (yearly.diff().diff().diff() ** 2 / 20).rolling(7, center=True, min_periods=3).mean().shift(-1)
+    return np.sqrt(wiggle[years].fillna(0).to_numpy())
 
 
 def _smoothed(years: np.ndarray, sd: np.ndarray, default: float) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The compiled likelihood as a PyTensor Op, with a Numba implementation: no Python in the loop."""
+"""The compiled posterior as a PyTensor Op, with a Numba implementation: no Python in the loop."""
 
 from typing import Any
 
@@ -18,41 +18,38 @@ from hivfit.solver.native import call
 
 def addresses(problem: Problem) -> np.ndarray:
     """All that the graph knows of a problem: its handle, its size and the function to call."""
-    return np.array([*problem.handle, len(problem.variables), driver.log_likelihood_callback.address])
+    return np.array([*problem.handle, len(problem.variables), driver.correction_callback.address])
 
 
-def _evaluate(z: np.ndarray, where: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    value, gradient = np.empty(()), np.zeros(len(z))
-    call(where[-1], np.ascontiguousarray(z), where, value, gradient, gradient, where[-2])
+@numba.njit
+def _evaluate(u: np.ndarray, where: np.ndarray, frame: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    value, gradient = np.empty(()), np.zeros(len(u))
+    call(where[-1], u, where, value, gradient, frame, where[-2])
     return value, gradient
 
 
-evaluate = numba.njit(_evaluate)
-
-
-class LogLikelihood(Op):
-    """Gives the log likelihood of z and its gradient. Entries of z past the problem's own are ignored."""
+class Correction(Op):
+    """Turns a standard normal into the posterior. Its inputs must be contiguous; spare entries of u are ignored."""
 
     __props__ = ()
 
-    def make_node(self, z: Any, where: Any) -> Apply:
-        z = pt.as_tensor(z)
-        return Apply(self, [z, pt.as_tensor(where)], [pt.dscalar(), z.type()])
+    def make_node(self, u: Any, where: Any, frame: Any) -> Apply:
+        return Apply(self, [u, where, frame], [pt.dscalar(), u.type()])
 
     def perform(self, node: Apply, inputs: Any, outputs: Any) -> None:
-        outputs[0][0], outputs[1][0] = evaluate(*inputs)
+        outputs[0][0], outputs[1][0] = _evaluate(*map(np.ascontiguousarray, inputs))
 
     def connection_pattern(self, node: Apply) -> list[list[bool]]:
-        return [[True, False], [False, False]]
+        return [[True, False], [False, False], [False, False]]
 
 
 def _pull_back(_op: Op, _inputs: Any, outputs: Any, seeds: Any) -> list[Any]:
-    return [seeds[0] * outputs[1], DisconnectedType()()]
+    return [seeds[0] * outputs[1], DisconnectedType()(), DisconnectedType()()]
 
 
-setattr(LogLikelihood, GRADIENT_METHOD, _pull_back)
+setattr(Correction, GRADIENT_METHOD, _pull_back)
 
 
-@numba_funcify.register(LogLikelihood)
+@numba_funcify.register(Correction)
 def _numba_implementation(_op: Op, **_: Any) -> Any:
-    return evaluate
+    return _evaluate

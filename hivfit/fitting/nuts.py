@@ -9,10 +9,10 @@ import pymc as pm
 import pytensor
 
 from hivfit.fitting.compat import LOW_RANK
-from hivfit.fitting.likelihood_op import LogLikelihood, addresses
+from hivfit.fitting.likelihood_op import Correction, addresses
 from hivfit.fitting.problem import Problem
 
-# Compiling takes longer than a fit, and nutpie compiles for one size. So z is padded with
+# Compiling takes longer than a fit, and nutpie compiles for one size. So u is padded with
 # standard normals that the likelihood ignores, and one graph serves all.
 _SIZE_STEP = 64
 _compiled: dict[int, Any] = {}
@@ -33,13 +33,17 @@ class Run:
 
 
 def pymc_model(problem: Problem, size: int) -> pm.Model:
-    """z is standard normal. NUTS moves in u, where `z = centre + root @ u` is nearly round."""
+    """NUTS moves in u, where `z = centre + root @ u` makes the posterior nearly standard normal.
+
+    The potential is the exact difference. Each node of a graph costs compile time, so it is a single Op.
+    """
+    n = len(problem.variables)
     with pm.Model(check_bounds=False) as model:
         # Not pm.Data, which would cut addresses to 32 bits.
         where = pytensor.shared(addresses(problem), name="where")
-        z = pm.Data("centre", np.zeros(size)) + pm.Data("root", np.eye(size)) @ pm.Flat("u", shape=size)
-        pm.Potential("prior", pm.logp(pm.Normal.dist(), z).sum())
-        pm.Potential("likelihood", LogLikelihood()(z, where)[0])
+        frame = pm.Data("frame", np.vstack([np.zeros(n), np.eye(n)]))
+        u = pm.Normal("u", shape=size)
+        pm.Potential("correction", Correction()(u, where, frame)[0])
     return model
 
 
@@ -56,11 +60,9 @@ def run_nuts(
     problem: Problem, centre: np.ndarray, covariance: np.ndarray, *, low_rank: bool, **options: Any
 ) -> Run:
     """Chains start within a standard deviation of `centre`."""
-    model, n = compiled_model(problem), len(centre)
-    root = np.eye(model.n_dim)
-    root[:n, :n] = np.linalg.cholesky(covariance)
-    model = model.with_data(where=addresses(problem), centre=np.pad(centre, (0, model.n_dim - n)), root=root)
+    root = np.linalg.cholesky(covariance)
+    model = compiled_model(problem).with_data(where=addresses(problem), frame=np.vstack([centre, root]))
     adaptation = LOW_RANK if low_rank else {}
     trace = nutpie.sample(model, cores=1, progress_bar=False, save_warmup=False, **adaptation, **options)
-    z = centre + trace["posterior"]["u"].to_numpy()[..., :n] @ root[:n, :n].T
+    z = centre + trace["posterior"]["u"].to_numpy()[..., : len(centre)] @ root.T
     return Run(z, {name: trace["sample_stats"][own].to_numpy() for own, name in _STATISTICS.items()})

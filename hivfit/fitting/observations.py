@@ -51,6 +51,16 @@ def art_start(table: pd.DataFrame, settings: FitSettings) -> int:
     return min(first, max(_FIRST_ART, min(USUAL_ART_START, first - 1 - int(coverage / 8))))
 
 
+def take_off(table: pd.DataFrame) -> int | None:
+    """For a late epidemic, the last year in which it was under a tenth of its greatest size."""
+    for indicator, age in (("plhiv", "15+"), ("prevalence", ADULTS)):
+        rows = usable_rows(table, indicator, age)
+        sizes = rows["estimate"].map(lambda cell: figure(cell).value)
+        if len(rows) and (small := sizes.cummax() < sizes.max() / 10).any():
+            return int(rows.loc[small, "year"].max())
+    return None
+
+
 def choose_series(model: Model, table: pd.DataFrame, settings: FitSettings) -> tuple[list[Series], list[str]]:
     wanted = ["prevalence"] if settings.dynamics == "constant" else ["prevalence", *model.fitted_to]
     chosen, notes = [], []
@@ -74,7 +84,7 @@ def choose_series(model: Model, table: pd.DataFrame, settings: FitSettings) -> t
                 if not people.known:
                     continue
                 divisor = people.adults
-            chosen.append(series_from(part, output, divisor, settings.likelihood.correlation_years))
+            chosen.append(series_from(part, output, divisor, settings.likelihood.years_for(indicator)))
             if (part["lower"] == "").all() and (part["upper"] == "").all():
                 size = np.hypot(chosen[-1].shared_sd, chosen[-1].own_sd * (part["kind"].iloc[0] == "survey"))
                 scale = "logit" if chosen[-1].is_share else "log"

@@ -49,7 +49,7 @@ class Paths:
     def rates_without_programme(self) -> np.ndarray:
         """The first year's, which define R0."""
         roles = [parameter.role for parameter in self.problem.model.parameters.values()]
-        return self.rates[:, 0] * [role not in ("testing", "treatment") for role in roles]
+        return self.rates[:, 0] * [role in (None, "transmission") for role in roles]
 
     def r0(self) -> np.ndarray:
         return reproduction_numbers(self.problem, self.rates_without_programme())

@@ -11,7 +11,7 @@ from scipy.special import logit
 from hivfit.fitting import walks
 from hivfit.fitting.demography import Demography, demography
 from hivfit.fitting.errors import Series
-from hivfit.fitting.observations import art_start, choose_series
+from hivfit.fitting.observations import art_start, choose_series, take_off
 from hivfit.fitting.priors import calibrations
 from hivfit.indicators import COLUMN
 from hivfit.models.declaration import Model
@@ -23,6 +23,7 @@ from hivfit.solver.layout import ROLES, Arrays
 
 FIRST_YEAR = 1990
 RESOLUTION = 0.7
+_ART_AGEING_TREND = 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,7 @@ class Problem:
     data_notes: tuple[str, ...] = ()
     horizon: int | None = None
     resolution: float = RESOLUTION
+    start_prior: tuple[float, float] | None = None
 
     @classmethod
     def build(cls, model: Model, table: pd.DataFrame, settings: FitSettings) -> "Problem":
@@ -49,6 +51,11 @@ class Problem:
     @property
     def notes(self) -> tuple[str, ...]:
         return self.data_notes + self.demography.notes
+
+    @property
+    def family(self) -> str:
+        """The series fitted. Models that share them tend to err together."""
+        return " ".join(series.indicator for series in self.series)
 
     @cached_property
     def last_data_year(self) -> int:
@@ -81,12 +88,15 @@ class Problem:
         start = max(art_start(self.table, self.settings), years[0] + 1)
         # Without data on diagnosis, testing cannot be told from treatment, and they move together.
         diagnosed = any(series.indicator == "know_status" for series in self.series)
-        for role in {parameter.role for parameter in self.model.parameters.values()} & {
-            "testing",
-            "treatment",
-        }:
+        roles = {parameter.role for parameter in self.model.parameters.values()}
+        for series in self.series:
+            if series.indicator == "viral_suppression" and "suppression" in roles and len(series.years) > 1:
+                chosen["suppression"] = walks.drift(years, series.years[0], series.years[-1], "suppression")
+        for role in roles & {"testing", "treatment"}:
             chosen[role] = walks.roll_out(years, start, last, role if diagnosed else "treatment")
-        return chosen | {"transmission": walks.transmission(years, last, prior)}
+        return chosen | {
+            "transmission": walks.transmission(years, take_off(self.table) or years[0], last, prior)
+        }
 
     @cached_property
     def steps(self) -> list[str]:
@@ -111,7 +121,7 @@ class Problem:
             np.array([walk.mean for walk in by_role]),
             np.array([walk.gate for walk in by_role]),
             basis,
-            np.array([*self._starting_prior(), self.resolution]),
+            np.array([*self.starting_prior, self.resolution]),
             *_observation_arrays(self.series, self.years[0]),
         ]
         return Arrays(*map(np.ascontiguousarray, parts))
@@ -133,11 +143,21 @@ class Problem:
             raise ValueError(f"Expected {len(self.variables)} variables, got {np.shape(z)[-1]}.")
         return np.array(z, dtype=float, order="C")
 
+    def _country_inputs(self) -> dict[str, np.ndarray]:
+        rates = self.demography.rates
+        # People on ART grow older together, so each year more of them reach 50.
+        maturity = np.clip(self.years - art_start(self.table, self.settings), 0, 25) - 10
+        return {
+            **rates,
+            "art_ageing": rates["ageing"] * np.exp(_ART_AGEING_TREND * maturity),
+            "condom_use": np.full(len(self.years), self.settings.condom_use_today),
+        }
+
     def _parameter_arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         count = len(self.model.parameters)
         kinds, priors = np.full((count, 3), -1, dtype=np.int64), np.zeros((count, 2))
         table = np.ones((len(self.years), count))
-        inputs = {**self.demography.rates, "condom_use": np.full(len(table), self.settings.condom_use_today)}
+        inputs = self._country_inputs()
         for j, (name, parameter) in enumerate(self.model.parameters.items()):
             how = self.calibrations[name]
             kinds[j, 1:] = parameter.share, ROLES.index(parameter.role) if parameter.role else -1
@@ -152,8 +172,11 @@ class Problem:
                 table[:, j] = inputs[how.name]
         return kinds, priors, table
 
-    def _starting_prior(self) -> tuple[float, float]:
-        """Wide, and below the first figure: the more so, the later that figure comes."""
+    @property
+    def starting_prior(self) -> tuple[float, float]:
+        """Of logit prevalence. Unless given: wide, and below the first figure, the more so the later that is."""
+        if self.start_prior:
+            return self.start_prior
         levels = [s for s in self.series if s.indicator in ("prevalence", "plhiv")]
         first = min(levels, key=lambda s: (s.years[0], s.censor[0] != 0, s.values[0] / s.divisor[0]))
         wait = min(first.years[0] - self.years[0], 8)

@@ -43,6 +43,8 @@ def check_fittable(model: Model) -> None:
     scaled = [p for p in model.parameters.values() if p.role == "transmission"]
     doubled = {p.symbol: 2 * p.symbol for p in scaled}
     for flow in form.flows:
+        if flow.target in model.symbols(ages=[OLDER]):
+            continue
         factor = 2 if flow.kind == "infection" else 1
         if sp.cancel(flow.rate.xreplace(doubled) - factor * flow.rate) != 0:
             raise HivfitError(

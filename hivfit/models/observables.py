@@ -76,7 +76,7 @@ def observables(model: Model) -> dict[str, sp.Expr]:
             "aids_deaths": _DEATHS + _OLDER_DEATHS,
         }
         given |= {f"{name}_15plus": people / population for name, people in older.items() if name in given}
-    if model.symbols(infected=True, ages=[CHILDREN]):
+    if all(model.symbols(infected=infected, ages=[CHILDREN]) for infected in (True, False)):
         given["child_infections"] = _CHILD_INFECTIONS / population
         given["child_deaths"] = _CHILD_DEATHS / population
     return given

@@ -6,8 +6,8 @@ from typing import Literal
 import sympy as sp
 
 Care = Literal["untreated", "undiagnosed", "diagnosed", "treated", "unsuppressed", "suppressed"]
-Role = Literal["transmission", "testing", "treatment"]
-CountryInput = Literal["entry", "exit", "birth", "maturation", "ageing", "condom_use"]
+Role = Literal["transmission", "testing", "treatment", "suppression"]
+CountryInput = Literal["entry", "exit", "birth", "maturation", "ageing", "art_ageing", "condom_use"]
 LeverName = Literal[
     "condom_use",
     "prep",

@@ -11,7 +11,7 @@ from hivfit.models.checks import check_declaration
 from hivfit.models.declaration import Model
 
 PUBLISHED = ("staged_screening", "drug_resistance", "viral_load", "age_immigration", "treatment_condom")
-BUILT_IN = PUBLISHED
+BUILT_IN = (*PUBLISHED, "cascade")
 _TAKEN = (*BUILT_IN, "ensemble", "persistence", "log_trend", "figures", "tables")
 
 

@@ -10,7 +10,7 @@ from hivfit.errors import HivfitError
 from hivfit.files import digest, source_digest
 from hivfit.pipeline.config import parse_config
 
-_FIT_CODE = (
+FIT_CODE = (
     "models/*.py",
     "solver/*.py",
     "fitting/*.py",
@@ -33,7 +33,7 @@ class Plan:
         self.files: dict[str, CountryFile] = read_folder(COUNTRY_FOLDER, self.config.countries)
         self.countries = [key for key, file in self.files.items() if not file.error]
         self.refused = {key: file.error for key, file in self.files.items() if file.error}
-        self.fit_code = source_digest(*_FIT_CODE)
+        self.fit_code = source_digest(*FIT_CODE)
         self.result_code = source_digest("analysis/*.py", "assessment/*.py", "forecast/*.py", "tables.py")
         self.report_code = source_digest("report/*.py", "report/**/*.html", "report/static/*")
 

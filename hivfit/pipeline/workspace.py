@@ -11,6 +11,12 @@ from hivfit.pipeline.workspace import shipped
 
 
 include: shipped() / "Snakefile"
+
+
+rule results:
+    default_target: True
+    input:
+        rules.all.input,
 """
 
 

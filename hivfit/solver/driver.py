@@ -5,14 +5,14 @@ from hivfit.solver.cache import compiling
 with compiling("driver"):
     from hivfit.solver.batches import radii, radius_gradients, set_up, solve
     from hivfit.solver.integration import integrate, integrate_back
-    from hivfit.solver.misfit import jacobian, log_likelihood, log_likelihood_callback, residuals
+    from hivfit.solver.misfit import jacobian, log_likelihood, correction_callback, residuals
 
 __all__ = [
     "integrate",
     "integrate_back",
     "jacobian",
     "log_likelihood",
-    "log_likelihood_callback",
+    "correction_callback",
     "radii",
     "radius_gradients",
     "residuals",

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-ROLES = ("transmission", "testing", "treatment")
+ROLES = ("transmission", "testing", "treatment", "suppression")
 RUN_IN_YEARS = 8
 
 

@@ -134,10 +134,23 @@ _DOUBLES = types.CPointer(types.float64)
 
 
 @numba.cfunc(types.void(_DOUBLES, types.CPointer(types.int64), *[_DOUBLES] * 3, types.int64), cache=True)
-def log_likelihood_callback(z: Any, handle: Any, value: Any, gradient: Any, _unused: Any, size: int) -> None:
-    """`log_likelihood` behind a C address, for the sampler's graph to call."""
-    value[0] = log_likelihood(
-        numba.carray(handle, 3 * (Part.whitening.value + 1)),
-        numba.carray(z, size),
-        numba.carray(gradient, size),
-    )
+def correction_callback(
+    u_at: Any, handle_at: Any, value: Any, gradient: Any, frame_at: Any, size: int
+) -> None:
+    """The log posterior at `z = centre + root @ u`, less a standard normal's log density at u; with its gradient.
+
+    The frame's first row is the centre, and the rest is the lower-triangular root.
+    """
+    u, frame = numba.carray(u_at, size), numba.carray(frame_at, (size + 1, size))
+    z, z_bar = np.empty(size), np.empty(size)
+    total = 0.0
+    for i in range(size):
+        entry = frame[0, i]
+        for j in range(i + 1):
+            entry += frame[i + 1, j] * u[j]
+        z[i], z_bar[i], gradient[i] = entry, -entry, u[i]
+        total += 0.5 * (u[i] ** 2 - entry**2)
+    value[0] = total + log_likelihood(numba.carray(handle_at, 3 * (Part.whitening.value + 1)), z, z_bar)
+    for i in range(size):
+        for j in range(i + 1):
+            gradient[j] += frame[i + 1, j] * z_bar[i]

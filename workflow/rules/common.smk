@@ -11,11 +11,11 @@ wildcard_constraints:
 
 
 def step(name, input, output, params, log):
-    """Call a function of hivfit.pipeline with the rule's named files and params. A stamp only triggers reruns."""
+    """Call a function of hivfit with the rule's named files and params. A stamp only triggers reruns."""
     files = {**input, **output}
     arguments = {key: Path(value) if isinstance(value, str) else [*map(Path, value)] for key, value in files.items()}
     arguments |= {key: value for key, value in params.items() if key != "stamp"}
-    if problem := perform(f"hivfit.pipeline.{name}", Path(log[0]), arguments):
+    if problem := perform(f"hivfit.{name}", Path(log[0]), arguments):
         raise WorkflowError(problem)
 
 

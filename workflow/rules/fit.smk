@@ -14,7 +14,7 @@ rule least_squares:
     message:
         "Least squares: {wildcards.country}, {wildcards.model}"
     run:
-        step("steps.least_squares", input, output, params, log)
+        step("pipeline.steps.least_squares", input, output, params, log)
 
 
 rule posterior:
@@ -34,7 +34,7 @@ rule posterior:
     message:
         "Sampling: {wildcards.country}, {wildcards.model}"
     run:
-        step("steps.posterior", input, output, params, log)
+        step("pipeline.steps.posterior", input, output, params, log)
 
 
 rule assess:
@@ -54,4 +54,4 @@ rule assess:
     message:
         "Tables and figures: {wildcards.country}, {wildcards.model}"
     run:
-        step("steps.assess", input, output, params, log)
+        step("pipeline.steps.assess", input, output, params, log)

@@ -14,4 +14,4 @@ rule forecast:
     message:
         "Forecasts: {wildcards.country}"
     run:
-        step("steps.forecast", input, output, params, log)
+        step("pipeline.steps.forecast", input, output, params, log)

@@ -23,7 +23,7 @@ rule country_report:
     message:
         "Report: {wildcards.country}"
     run:
-        step("steps.country_report", input, output, params, log)
+        step("pipeline.steps.country_report", input, output, params, log)
 
 
 rule summary:
@@ -41,7 +41,7 @@ rule summary:
     message:
         "Summary tables"
     run:
-        step("steps.summary", input, output, params, log)
+        step("pipeline.steps.summary", input, output, params, log)
 
 
 rule index:
@@ -61,4 +61,4 @@ rule index:
     message:
         "Index"
     run:
-        step("steps.index", input, output, params, log)
+        step("pipeline.steps.index", input, output, params, log)

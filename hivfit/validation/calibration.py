@@ -1,0 +1,74 @@
+"""Simulation-based calibration (Talts et al. 2018): is the truth's rank among the draws uniform?"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.stats import chisquare
+
+from hivfit.fitting.least_squares import least_squares
+from hivfit.fitting.paths import Paths, estimated, reproduction_numbers
+from hivfit.fitting.predictive import replicate
+from hivfit.fitting.problem import Problem
+from hivfit.fitting.sampling import sample
+from hivfit.fitting.seeds import stream
+
+RANKED_DRAWS = 99
+_BINS = 10
+
+
+def _watched(problem: Problem, z: np.ndarray) -> dict[str, np.ndarray]:
+    paths = Paths.of(problem, z)
+    quantities = paths.quantities()
+    return {
+        **{name: quantities[name] for name in estimated(problem)},
+        "last Re": reproduction_numbers(problem, paths.rates[:, -1], paths.states[:, -1]),
+        "last prevalence": paths.indicator("prevalence")[:, -1],
+        "last incidence": paths.indicator("incidence")[:, -1],
+        "misfit": np.array([np.sum(problem.residuals(draw)[: -len(draw)] ** 2) for draw in paths.z]),
+    }
+
+
+def ranks(template: Problem, data_set: int) -> pd.DataFrame:
+    """Draws a truth from the prior and synthetic data from the truth, then fits them.
+
+    The template, a real country's problem, gives the years, the error sizes and the priors.
+    """
+    template = replace(template, settings=template.settings.model_copy(update={"seed": data_set}))
+    rng = stream(template, "calibration")
+    truth = rng.standard_normal(len(template.variables))
+    paths = Paths.of(template, truth)
+    series = tuple(
+        replace(s, values=replicate(paths, s, rng)[0], censor=0 * s.censor) for s in template.series
+    )
+    problem = replace(template, series=series, start_prior=template.starting_prior)
+    sampled = sample(problem, least_squares(problem)[0].z)
+    z = sampled.run.z.reshape(-1, len(truth))
+    thinned = z[np.linspace(0, len(z) - 1, RANKED_DRAWS).astype(int)]
+    found = {
+        name: int(np.sum(v[1:] < v[0]))
+        for name, v in _watched(sampled.problem, np.vstack([truth, thinned])).items()
+    }
+    columns = {"model": template.model.name, "data_set": data_set, "status": sampled.diagnostics.status}
+    return pd.DataFrame({**columns, "quantity": list(found), "rank": list(found.values())})
+
+
+def uniformity(all_ranks: pd.DataFrame) -> pd.DataFrame:
+    """A chi-square test for each quantity, at 5% over all of a model's quantities (Bonferroni).
+
+    Unconverged fits stay in: leaving them out would flatter the sampler.
+    """
+    rows = []
+    for (model, quantity), part in all_ranks.groupby(["model", "quantity"], sort=False):
+        counts = np.bincount(part["rank"] * _BINS // (RANKED_DRAWS + 1), minlength=_BINS)
+        row = {
+            "model": model,
+            "quantity": quantity,
+            "data_sets": len(part),
+            "unconverged": (part["status"] != "ok").sum(),
+        }
+        rows.append(row | {"p_value": chisquare(counts).pvalue})
+    table = pd.DataFrame(rows)
+    return table.assign(
+        uniform=table["p_value"] > 0.05 / table.groupby("model")["quantity"].transform("size")
+    )
