@@ -12,6 +12,7 @@ held = []
 include: "workflow/rules/common.smk"
 include: "workflow/rules/fit.smk"
 include: "workflow/rules/forecast.smk"
+include: "workflow/rules/papers.smk"
 include: "workflow/rules/report.smk"
 
 

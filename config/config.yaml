@@ -26,7 +26,60 @@ condom_use_today: 0.3
 #   staged_screening: {q: 1}
 
 sampler: {chains: 4, tune: 300, draws: 1000, target_accept: 0.9}
+backtests: 2               # refits with the last 5 and 10 years hidden; they weight the ensemble
 
+# docs/scenarios.md lists the levers. Shares run from 0 to 1; rates are multiples of the status quo's.
+# The status quo always runs, as `baseline`. Editing anything below refits nothing.
 scenarios:
-  more_condoms: {title: Condom use rises to 60%, start: 2027, ramp: 3, condom_use: 0.6}
+  more_condoms: {title: Condom use at 60%, start: 2027, ramp: 3, condom_use: 0.6}
   faster_treatment: {title: ART starts twice as fast, start: 2027, ramp: 2, art_initiation: 2}
+  prep: {title: PrEP covers 20% of exposure, start: 2027, ramp: 4, prep: 0.2}
+  combined_prevention:
+    title: Condoms, PrEP and faster ART together
+    combine: [more_condoms, prep, faster_treatment]
+  targets_95:
+    title: 95-95-95 by 2030
+    start: 2027
+    ramp: 4
+    know_status: 0.95
+    art_coverage: 0.9025
+    viral_suppression: 0.95
+  funding_shock:
+    title: Funding shock, 2027-2030
+    start: 2027
+    end: 2030
+    art_lost: 0.3
+    prevention_lost: 0.3
+  protect_children:
+    title: Half the transmission to children; faster ART for them
+    start: 2027
+    ramp: 3
+    pmtct: 0.5
+    child_treatment: 2
+
+  # Each paper's own strategy, on its own model.
+  aminu_screening:
+    title: "Aminu et al.: condoms and screening"
+    parameters: {staged_screening: {alpha: 0.6, alpha_1: {times: 2}}}
+  cheneke_transmission:
+    title: "Cheneke et al.: a tenth of the transmission"
+    parameters: {drug_resistance: {beta: {times: 0.1}}}
+  tengaa_viral_load:
+    title: "Tengaa et al.: faster ART, less detectable virus"
+    parameters: {viral_load: {theta_1: {times: 2}, psi: 0.1}}
+  guya_awareness:
+    title: "Guya and Mekonnen: awareness, fewer infected births"
+    parameters: {age_immigration: {theta: {times: 2}, phi: {times: 0.5}}}
+  abdulrahman_controls:
+    title: "Abdulrahman et al.: all five controls at 0.75"
+    parameters: {treatment_condom: {tau_c: 0.75, tau_w: 0.75, tau_x: 0.75, tau_y: 0.75, tau_z: 0.75}}
+
+# The least level of a lever that meets a goal with this probability.
+questions:
+  condoms_for_2030:
+    lever: condom_use
+    ramp: 3
+    goal: {indicator: new_infections, year: 2030, reduction: 0.9}
+    probability: 0.8
+
+lever_map: {x: condom_use, y: art_initiation, year: 2030}

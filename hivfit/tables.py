@@ -37,6 +37,11 @@ def read_tables(path: Path) -> Tables:
     return {name: pd.DataFrame(**table) for name, table in read_json(path).items()}
 
 
+def gather(paths: list[Path], name: str) -> pd.DataFrame:
+    """One table from each of several bundles, joined."""
+    return stacked([read_tables(path).get(name, pd.DataFrame()) for path in paths])
+
+
 def to_csv(table: pd.DataFrame, *, header: bool = True) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     text = table.select_dtypes(include=["object", "string"])

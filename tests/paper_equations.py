@@ -93,3 +93,13 @@ def repaired_viral_load(x, p):
         infections,
         p.delta * i + p.alpha * (a + d + u),
     ]
+
+
+def value_of(formula, values):
+    """Evaluates a formula by going round its definitions until they settle."""
+    known = dict.fromkeys(map(str, formula.where), 1.0) | values
+    definitions = [(str(symbol), compile(str(value), "", "eval")) for symbol, value in formula.where.items()]
+    for _ in range(5000):
+        for name, definition in reversed(definitions):
+            known[name] = eval(definition, {}, known)
+    return eval(str(formula.expression), {"sqrt": np.sqrt}, known)

@@ -9,18 +9,20 @@ from hivfit.analysis.next_generation import next_generation
 from hivfit.models.equations import Form
 
 
+# Solving by algebra for more stages than this takes minutes, and gives a page of symbols.
+_MOST_SOLVED = 7
+
+
 @dataclass(frozen=True)
 class Formula:
-    """`expression` uses the symbols of `where`, each defined in terms of the parameters and those before it."""
+    """`expression` uses the symbols of `where`. Unless `solved`, some of those are defined by one another."""
 
     expression: sp.Expr
     where: dict[sp.Symbol, sp.Expr]
+    solved: bool
 
-    def expanded(self) -> sp.Expr:
-        result = self.expression
-        for symbol, definition in reversed(self.where.items()):
-            result = result.xreplace({symbol: definition})
-        return result
+    def __str__(self) -> str:
+        return "; ".join([f"R = {self.expression}", *(f"{symbol} = {value}" for symbol, value in self.where.items())])
 
 
 def _factored(expression: sp.Expr) -> sp.Expr:
@@ -55,7 +57,15 @@ def formula(form: Form) -> Formula | None:
     for _ in states:
         needed |= {j for i in needed for j in range(len(states)) if V[i, j] != 0}
     kept = sorted(needed | set(entries))
-    durations = V.extract(kept, kept).LUsolve(sp.eye(len(kept))[:, [kept.index(i) for i in entries]])
+    exits, arrivals = V.extract(kept, kept), sp.eye(len(kept))[:, [kept.index(i) for i in entries]]
+    times = {}
+    if solved := len(kept) <= _MOST_SOLVED:
+        durations = exits.LUsolve(arrivals)
+    else:
+        names = [[f"t_{states[j].name.replace('_', '')}" + "'" * k for k in range(len(entries))] for j in kept]
+        durations = sp.Matrix([[sp.Symbol(name, positive=True) for name in row] for row in names])
+        flowing_in = arrivals + (sp.diag(*exits.diagonal()) - exits) * durations
+        times = dict(zip(durations, sp.diag(*exits.diagonal()).inv() * flowing_in, strict=True))
     terms = [
         [
             [_factored(F[i, j]) * _factored(durations[row, k]) for row, j in enumerate(kept)]
@@ -75,5 +85,5 @@ def formula(form: Form) -> Formula | None:
         a, b, c, d = symbols = sp.symbols("R_11 R_12 R_21 R_22", positive=True)
         parts = dict(zip(symbols, (sp.Add(*cell) for row in terms for cell in row), strict=True))
         expression = (a + d + sp.sqrt((a - d) ** 2 + 4 * b * c)) / 2
-    used = expression.free_symbols.union(*(part.free_symbols for part in parts.values()))
-    return Formula(expression, {symbol: value for symbol, value in where.items() if symbol in used} | parts)
+    used = expression.free_symbols.union(*(part.free_symbols for part in (parts | times).values()))
+    return Formula(expression, parts | times | {symbol: value for symbol, value in where.items() if symbol in used}, solved)

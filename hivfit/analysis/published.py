@@ -88,7 +88,7 @@ class Analysis:
         return {
             "model": self.model.name,
             "r0": self.r0,
-            "formula": str(readable.expanded()) if readable else None,
+            "formula": str(readable) if readable else None,
             "contributions": self.contributions,
             "sensitivity": self.sensitivity,
             "thresholds": self.thresholds,

@@ -1,6 +1,6 @@
 """Runs scenarios on paired draws: the same parameters and the same future transmission."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -18,15 +18,25 @@ _MISS = 0.005
 
 @dataclass(frozen=True)
 class Projection:
-    """Draw by year, from the first year that any scenario may change. `missed` marks draws short of a target."""
+    """Draw by year, from the first year that any scenario may change.
+
+    `missed` marks the draws that fell short of a target, and `changed` the years from the scenario's start.
+    """
 
     future: "Future"
     rates: np.ndarray
     states: np.ndarray
     outputs: np.ndarray
     missed: np.ndarray
+    changed: np.ndarray
+    _known: dict[str, np.ndarray] = field(default_factory=dict)
 
     def indicator(self, name: str) -> np.ndarray:
+        if name not in self._known:
+            self._known[name] = self._worked_out(name)
+        return self._known[name]
+
+    def _worked_out(self, name: str) -> np.ndarray:
         problem = self.future.paths.problem
         if name in ("Rc", "Re"):
             return reproduction_numbers(problem, self.rates, self.states if name == "Re" else None)
@@ -45,6 +55,7 @@ class Future:
 
     paths: Paths
     start: int
+    _known: dict[str, np.ndarray] = field(default_factory=dict)
 
     @property
     def first(self) -> int:
@@ -62,6 +73,18 @@ class Future:
     @cached_property
     def baseline(self) -> Projection:
         return self.run([])
+
+    def status_quo(self, name: str) -> np.ndarray:
+        """Over all years, the fitted ones too."""
+        if name not in self._known:
+            paths, past = self.paths, slice(self.first)
+            if name in ("Rc", "Re"):
+                states = paths.states[:, past] if name == "Re" and self.first else None
+                before = reproduction_numbers(paths.problem, paths.rates[:, past], states)
+            else:
+                before = paths.indicator(name)[:, past]
+            self._known[name] = np.hstack([before, self.baseline.indicator(name)])
+        return self._known[name]
 
     def rates(self, parts: list[Scenario], years: np.ndarray) -> np.ndarray:
         problem = self.paths.problem
@@ -89,7 +112,8 @@ class Future:
                 missed |= targets.level(target, output[:, 0]) < goals[target] - _MISS
             states.append(reached)
             outputs.append(output)
-        return Projection(self, rates, np.hstack(states), np.hstack(outputs), missed)
+        changed = years >= min((part.start for part in parts if part.levers or part.parameters), default=0)
+        return Projection(self, rates, np.hstack(states), np.hstack(outputs), missed, changed)
 
     def _goals(self, parts: list[Scenario], i: int, year: int) -> dict[str, np.ndarray]:
         """During a ramp, a goal lies between the status quo and the target."""

@@ -12,6 +12,7 @@ from hivfit.models.parts import Replaced
 from hivfit.settings import Share, Strict, Year
 
 BASELINE = "baseline"
+NOT_REPRESENTED = "not represented"
 Multiple = Annotated[float, Field(ge=0, le=20)]
 Target = Annotated[float, Field(gt=0, le=0.99)]
 
@@ -117,7 +118,7 @@ def lacking(model: Model, parts: list[Scenario]) -> list[str]:
         or (name in TARGETS and name.replace("art_lost", "art_coverage") not in cascade_members(model))
     ]
     missing += [
-        f"parameters of {', '.join(part.parameters)}"
+        f"it sets parameters of {', '.join(part.parameters)} only"
         for part in parts
         if part.parameters and model.name not in part.parameters
     ]

@@ -28,6 +28,7 @@ class Config(CommonSettings, ForecastSettings):
     models: Names = Field(list(BUILT_IN), min_length=1)
     priors: dict[str, dict[str, PriorSetting]] = {}
     fixed: dict[str, dict[str, Annotated[float, Field(ge=0)]]] = {}
+    backtests: int = Field(2, ge=0, le=4)
     by_country: dict[str, CountrySettings] = {}
 
     def fit_settings(self, model: str, country: str = "") -> FitSettings:
@@ -72,6 +73,11 @@ def parse_config(raw: Mapping[str, Any]) -> tuple[Config, dict[str, tuple[str, M
         parts_of(name, config.scenarios)
         for model_name, changes in scenario.parameters.items():
             check_parameters(named(model_name), changes)
+    for name, question in config.questions.items():
+        if not question.start <= question.goal.year <= config.horizon:
+            raise HivfitError(
+                f"questions.{name}: the goal's year must lie between its start and the horizon."
+            )
     return config, models
 
 
@@ -82,7 +88,11 @@ def _explain(problem: Mapping[str, Any]) -> str:
     message = problem["msg"].removeprefix("Value error, ").rstrip(".")
     percent = problem.get("ctx", {}).get("le", 2) <= 1
     hint = " Shares run from 0 to 1: write 60% as 0.6." if percent else ""
-    given = "" if isinstance(problem["input"], dict) else f", not {problem['input']!r}"
+    given = (
+        ""
+        if problem["type"] == "value_error" or isinstance(problem["input"], dict)
+        else f", not {problem['input']!r}"
+    )
     return f"{'.'.join(place)}: {message}{given}.{hint}"
 
 

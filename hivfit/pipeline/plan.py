@@ -14,6 +14,7 @@ FIT_CODE = (
     "models/*.py",
     "solver/*.py",
     "fitting/*.py",
+    "forecast/backtest.py",
     "analysis/disease_free.py",
     "analysis/next_generation.py",
 )
@@ -34,7 +35,9 @@ class Plan:
         self.countries = [key for key, file in self.files.items() if not file.error]
         self.refused = {key: file.error for key, file in self.files.items() if file.error}
         self.fit_code = source_digest(*FIT_CODE)
-        self.result_code = source_digest("analysis/*.py", "assessment/*.py", "forecast/*.py", "tables.py")
+        self.result_code = source_digest(
+            "analysis/*.py", "models/papers/*.py", "assessment/*.py", "forecast/*.py", "tables.py"
+        )
         self.report_code = source_digest("report/*.py", "report/**/*.html", "report/static/*")
 
     @classmethod
@@ -60,6 +63,13 @@ class Plan:
         """Catches what file dates miss: an older file copied in, an edited model, another hivfit."""
         model = self._models[wildcards.model][1]
         return digest(self.files[wildcards.country].data_hash, model.fingerprint, self.fit_code)
+
+    def model_stamp(self, wildcards: Any) -> str:
+        model = self._models[wildcards.model][1]
+        return digest(model.fingerprint, model.title, model.source, model.summary, model.fractions)
+
+    def lever_stamp(self) -> str:
+        return digest([model.levers for _, model in self._models.values()])
 
     def finish(self) -> None:
         """Name the report, and fail if a country was left out."""

@@ -9,7 +9,7 @@ from hivfit.data.folder import read_country
 from hivfit.files import read_json, write_json
 from hivfit.models.registry import load_model
 from hivfit.settings import FitSettings
-from hivfit.tables import read_tables, write_tables
+from hivfit.tables import gather, read_tables, write_tables
 
 
 def least_squares(data: Path, model: str, settings: str, point: Path) -> None:
@@ -38,16 +38,47 @@ def assess(fit: Path, point: Path, model: str, tables: Path, figures: Path) -> N
     result = load_fit(fit, load_model(model))
     summary = summarise(result, read_json(point))
     write_tables(tables, summary)
-    save_figures(figures, fit_figures(result, summary))
+    save_figures(figures, [] if result.failed else fit_figures(result, summary))
 
 
-def forecast(fits: list[Path], models: list[str], settings: str, tables: Path) -> None:
+def backtest(data: Path, model: str, settings: str, origins: int, tables: Path) -> None:
+    from hivfit.forecast import backtest
+
+    table, options = read_country(data).table, FitSettings.model_validate_json(settings)
+    predictions = backtest.backtest(load_model(model), table, options, backtest.usual_origins(table, origins))
+    write_tables(tables, {"predictions": predictions})
+
+
+def forecast(
+    fits: list[Path],
+    assessed: list[Path],
+    backtests: list[Path],
+    models: list[str],
+    settings: str,
+    tables: Path,
+) -> None:
     from hivfit.fitting.result import load_fit
     from hivfit.forecast.outlook import outlook
     from hivfit.forecast.settings import ForecastSettings
 
     results = [load_fit(path, load_model(model)) for path, model in zip(fits, models, strict=True)]
-    write_tables(tables, outlook(results, ForecastSettings.model_validate_json(settings)))
+    options = ForecastSettings.model_validate_json(settings)
+    write_tables(
+        tables, outlook(results, options, gather(backtests, "predictions"), gather(assessed, "checks"))
+    )
+
+
+def paper(model: str, section: Path) -> None:
+    from hivfit.analysis.replication import replicate
+    from hivfit.report.papers import paper_section
+
+    write_json(section, paper_section(replicate(load_model(model))))
+
+
+def papers(sections: list[Path], page: Path) -> None:
+    from hivfit.report.pages import write_page
+
+    write_page(page, "papers.html", sections=[*map(read_json, sections)])
 
 
 def summary(bundles: list[Path], countries: dict[str, str], **tables: Path) -> None:
@@ -80,11 +111,17 @@ def country_report(
     report = CountryReport(read_country(data), results, read_tables(outlook), options)
     save_figures(drawn, report.figures.values())
     report.write(page)
-    write_json(headline, report.headline())
+    write_json(headline, report.headline)
 
 
 def index(
-    headlines: list[Path], pages: list[Path], summaries: list[Path], refused: dict[str, str], page: Path
+    headlines: list[Path],
+    pages: list[Path],
+    summaries: list[Path],
+    papers: Path,
+    refused: dict[str, str],
+    horizon: int,
+    page: Path,
 ) -> None:
     from hivfit.report.pages import write_page
 
@@ -95,4 +132,12 @@ def index(
     for folder in refused:
         # Its fits are kept, but a report of figures that are no longer there would mislead.
         (page.parent / folder / "report.html").unlink(missing_ok=True)
-    write_page(page, "index.html", countries=countries, refused=refused, summaries=[*map(link, summaries)])
+    write_page(
+        page,
+        "index.html",
+        countries=countries,
+        refused=refused,
+        horizon=horizon,
+        papers=link(papers),
+        summaries=[*map(link, summaries)],
+    )

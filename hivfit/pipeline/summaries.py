@@ -7,6 +7,10 @@ from hivfit.files import atomic
 from hivfit.tables import read_tables, to_csv
 
 _INTERVAL = "median,lower,upper"
+_IMPACT = (
+    f"scenario,outcome,{_INTERVAL},percent_median,percent_lower,percent_upper,age,represented,rests_on,"
+    "warning,target_missed,status"
+)
 SUMMARIES = {
     "fit": f"year,indicator,observed,{_INTERVAL},age,observed_age,observed_lower,observed_upper,fitted_to,"
     "least_squares,constant_rates,status",
@@ -15,8 +19,17 @@ SUMMARIES = {
     "parameters": f"parameter,published,least_squares,{_INTERVAL},contraction,stderr,year,estimated,"
     "prior_median,prior_lower,prior_upper,status",
     "r0": f"quantity,year,{_INTERVAL},p_below_1,status",
-    "forecast": f"scenario,year,indicator,{_INTERVAL},age,status",
-    "impact": f"scenario,outcome,{_INTERVAL},status",
+    "forecast": f"scenario,year,indicator,{_INTERVAL},age,rests_on,status",
+    "impact": _IMPACT,
+    "other_impact": _IMPACT,
+    "goals": f"scenario,indicator,{_INTERVAL},chance,rests_on,status",
+    "questions": "question,answer,level,chance,target_missed,rests_on,status",
+    "weights": "weight,status",
+    "backtest": f"origin,year,observed,{_INTERVAL},lower_80,upper_80,crps,status",
+    "checks": "indicator,age,observed_age,fitted_to,mean_error,recent_ratio,far_off,status",
+    "identifiability": "parameter,verdict,contraction,own_prior_effect,other_prior,other_prior_effect,profile_rise,status",
+    "sensitivity": "quantity,parameter,value,index_median,index_lower,index_upper,threshold_median,threshold_lower,"
+    "threshold_upper,share_with_threshold,prcc,status",
 }
 
 

@@ -13,7 +13,7 @@ import matplotlib as mpl
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Drawing
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from hivfit.files import read_json, write_bytes, write_json, write_text
 from hivfit.tables import to_csv
@@ -58,7 +58,7 @@ class Figure:
 
 def captured(drawing: Drawing, name: str, caption: str, table: pd.DataFrame, kind: str = "svg") -> Figure:
     buffer = io.BytesIO()
-    drawing.savefig(buffer, format=kind, dpi=110, metadata={"Date": None} if kind == "svg" else None)
+    drawing.savefig(buffer, format=kind, dpi=130, metadata={"Date": None} if kind == "svg" else None)
     content = buffer.getvalue()
     if kind == "svg":
         content = re.sub(
@@ -85,6 +85,13 @@ class Panel:
         self.drawing.legend(
             loc="lower center", ncols=columns, borderaxespad=0, columnspacing=1.2, handlelength=2.2
         )
+
+    def plain_log_axis(self) -> None:
+        low, high = self.axes.get_xlim()
+        steps = (1, 2, 5) if high / low < 200 else (1,)
+        self.axes.xaxis.set_major_locator(LogLocator(subs=steps if high / low > 3 else (1, 1.25, 1.5, 6, 8)))
+        self.axes.xaxis.set_minor_locator(NullLocator())
+        self.axes.xaxis.set_major_formatter(short_numbers())
 
     def mark(self, status: str) -> None:
         """The mark travels with the figure, into a slide or a manuscript."""
@@ -132,3 +139,19 @@ def save_figures(index: Path, figures: Iterable[Figure]) -> None:
 
 def load_figures(index: Path) -> dict[str, Figure]:
     return {record["name"]: Figure(**record) for record in read_json(index)}
+
+
+def draw_published(axes: Axes, table: pd.DataFrame, indicator: str, age: str) -> None:
+    """Estimates as dots, surveys as squares, and limits such as <0.1 as arrowheads."""
+    rows = table[(table["indicator"] == indicator) & (table["age"] == age) & (table["estimate"] != "")]
+    for (kind, sign), part in rows.groupby([rows["kind"], rows["estimate"].str.extract(r"^([<>]?)")[0]]):
+        values, lower, upper = (
+            pd.to_numeric(part[c].str.lstrip("<>")) for c in ("estimate", "lower", "upper")
+        )
+        if not sign:
+            axes.vlines(part["year"], lower.where(~part["lower"].str.startswith("<"), 0), upper, GREY, lw=0.7)
+        marker = {"<": "v", ">": "^"}.get(str(sign), "s" if kind == "survey" else "o")
+        name = "Published limit" if sign else "Survey" if kind == "survey" else "Published estimate"
+        axes.plot(
+            part["year"], values, marker, color=INK, ms=4 if kind == "survey" else 2.5, label=name, zorder=5
+        )

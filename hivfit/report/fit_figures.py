@@ -4,40 +4,35 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.ticker import NullLocator
 
 from hivfit.fitting.result import Fit
 from hivfit.report import words
-from hivfit.report.canvas import BLUE, GREEN, GREY, INK, VERMILION, Figure, band, panel, short_numbers
+from hivfit.report.analysis_figures import analysis_figures
+from hivfit.report.canvas import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    VERMILION,
+    Figure,
+    band,
+    draw_published,
+    panel,
+    short_numbers,
+)
+from hivfit.report.chain_figures import chain_figures
 from hivfit.tables import Tables
 
 
 def fit_figures(fit: Fit, tables: Tables) -> Iterator[Figure]:
-    if fit.failed:
-        return
     for indicator, rows in tables["fit"].groupby("indicator", sort=False):
         if rows["fitted_to"].iloc[0] or indicator == "prevalence":
             yield curve(fit, str(indicator), rows)
     yield r0_density(fit, tables["r0_density"])
     yield reproduction_by_year(fit, tables["r0"])
     yield priors_and_posteriors(fit, tables["parameters"])
-
-
-def draw_published(axes: Axes, table: pd.DataFrame, indicator: str, age: str) -> None:
-    """Estimates as dots, surveys as squares, and limits such as <0.1 as arrowheads."""
-    rows = table[(table["indicator"] == indicator) & (table["age"] == age) & (table["estimate"] != "")]
-    for (kind, sign), part in rows.groupby([rows["kind"], rows["estimate"].str.extract(r"^([<>]?)")[0]]):
-        values, lower, upper = (
-            pd.to_numeric(part[c].str.lstrip("<>")) for c in ("estimate", "lower", "upper")
-        )
-        if not sign:
-            axes.vlines(part["year"], lower.where(~part["lower"].str.startswith("<"), 0), upper, GREY, lw=0.7)
-        marker = {"<": "v", ">": "^"}.get(str(sign), "s" if kind == "survey" else "o")
-        name = "Published limit" if sign else "Survey" if kind == "survey" else "Published estimate"
-        axes.plot(
-            part["year"], values, marker, color=INK, ms=4 if kind == "survey" else 2.5, label=name, zorder=5
-        )
+    yield from analysis_figures(fit, tables)
+    yield from chain_figures(fit, list(tables["profiles"]["parameter"].unique()))
 
 
 def curve(fit: Fit, indicator: str, rows: pd.DataFrame) -> Figure:
@@ -100,8 +95,7 @@ def priors_and_posteriors(fit: Fit, table: pd.DataFrame) -> Figure:
         axes.plot(rows["least_squares"] / scale, y, "x", color=VERMILION, ms=5, label="Least squares")
         axes.set(xscale="log", xlabel="Multiple of the prior median", ylim=(len(y) - 0.4, -0.6))
         axes.set_yticks(y, rows["parameter"], size=8)
-        axes.xaxis.set_major_formatter(short_numbers())
-        axes.xaxis.set_minor_locator(NullLocator())
+        plot.plain_log_axis()
         plot.legend(3)
         plot.mark(fit.status)
         caption = "95% intervals. Where blue is as wide as grey, the data said little."

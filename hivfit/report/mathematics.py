@@ -54,8 +54,7 @@ def r_formula(form: Form) -> list[Markup]:
     found = formula(form)
     if found is None:
         return []
-    definitions = sorted(found.where.items(), key=lambda item: not item[0].name.startswith("R"))
     return [
         _line("<mi>ℛ</mi>", _typeset(found.expression)),
-        *(_line(*map(_typeset, item)) for item in definitions),
+        *(_line(*map(_typeset, item)) for item in found.where.items()),
     ]

@@ -1,23 +1,147 @@
 """Figures that compare models and scenarios."""
 
+import textwrap
 from collections.abc import Iterator
 
+import numpy as np
+import pandas as pd
+from matplotlib.ticker import MaxNLocator
+
+from hivfit.forecast.ensemble import ENSEMBLE
+from hivfit.forecast.scenarios import BASELINE, LEVERS
+from hivfit.forecast.settings import ForecastSettings, LeverMap
 from hivfit.report import words
-from hivfit.report.canvas import COLOURS, DASHES, Figure, band, panel
+from hivfit.report.canvas import (
+    BLUE,
+    COLOURS,
+    DASHES,
+    GREY,
+    INK,
+    VERMILION,
+    Figure,
+    band,
+    draw_published,
+    panel,
+    short_numbers,
+)
 from hivfit.tables import Tables
 
 
-def outlook_figures(tables: Tables) -> Iterator[Figure]:
-    if tables["forecast"].empty:
+def outlook_figures(
+    tables: Tables, data: pd.DataFrame, settings: ForecastSettings, counts_known: bool
+) -> Iterator[Figure]:
+    forecast = tables.get("forecast", pd.DataFrame(columns=["model", "scenario"]))
+    baseline = forecast[forecast["scenario"] == BASELINE]
+    if not (baseline["model"] == ENSEMBLE).any():
         return
-    for (model, indicator), rows in tables["forecast"].groupby(["model", "indicator"], sort=False):
-        if indicator in ("prevalence", "incidence"):
-            with panel(f"{model}: {words.label(str(indicator))}", legend_rows=2) as plot:
-                for i, (scenario, part) in enumerate(rows.groupby("scenario", sort=False)):
-                    band(
-                        plot.axes, part["year"], part, COLOURS[i % 6], str(scenario), linestyle=DASHES[i % 6]
-                    )
-                plot.axes.set(ylim=(0, None), xlabel="Year", ylabel=words.unit(str(indicator)))
-                plot.legend()
-                plot.mark(rows["status"].iloc[0])
-                yield plot.done(f"{model}_{indicator}", "Medians and 95% bands.", rows)
+    yield overview(tables["status_quo"], baseline, data)
+    for indicator in ("prevalence", "incidence", "aids_deaths"):
+        if len(rows := baseline[baseline["indicator"] == indicator]):
+            yield by_model(rows, indicator, counts_known)
+    if "impact" in tables and "percent_median" in tables["impact"]:
+        for outcome, rows in (
+            tables["impact"].query("model == @ENSEMBLE and represented").groupby("outcome", sort=False)
+        ):
+            yield impact(rows, str(outcome), settings)
+    if len(tables.get("control_map", ())) and len(rows := tables["control_map"].query("model == @ENSEMBLE")):
+        yield control_map(rows, settings.lever_map)
+    if "backtest" in tables and (tables["backtest"]["model"] == ENSEMBLE).any():
+        yield backtest(tables["backtest"])
+
+
+def overview(status_quo: pd.DataFrame, baseline: pd.DataFrame, data: pd.DataFrame) -> Figure:
+    members = baseline.query("model == @ENSEMBLE and indicator == 'prevalence'")["rests_on"].iloc[0]
+    rows = status_quo[(status_quo["rests_on"] == members) & (status_quo["indicator"] == "prevalence")]
+    with panel("HIV prevalence, 15-49, if nothing changes", height=2.7, legend_rows=2) as plot:
+        band(plot.axes, rows["year"], rows, BLUE, "Ensemble, 95% band")
+        draw_published(plot.axes, data, "prevalence", "15-49")
+        plot.axes.set(ylim=(0, None), xlabel="Year", ylabel="%")
+        plot.legend()
+        return plot.done(
+            "overview", "The band is for true prevalence. Bars are the publisher's bounds.", rows
+        )
+
+
+def by_model(table: pd.DataFrame, indicator: str, counts_known: bool) -> Figure:
+    with panel(f"{words.label(indicator)}, 15-49: status quo by model", legend_rows=4) as plot:
+        for k, (model, rows) in enumerate(table.groupby("model", sort=False)):
+            if model == ENSEMBLE:
+                band(plot.axes, rows["year"], rows, GREY, "ensemble, 95% band", lw=2.5, zorder=1)
+            else:
+                name = f"{model}{'' if rows['status'].iloc[0] == 'ok' else ' (not converged)'}"
+                plot.axes.plot(
+                    rows["year"], rows["median"], color=COLOURS[k % 6], ls=DASHES[k % 6], label=name
+                )
+        plot.axes.set(
+            ylim=(0, None), xlabel="Year", ylabel=textwrap.fill(words.unit(indicator, counts_known), 30)
+        )
+        plot.axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+        plot.axes.yaxis.set_major_formatter(short_numbers())
+        plot.legend()
+        return plot.done(f"models_{indicator}", "Lines are each model's median.", table)
+
+
+def impact(rows: pd.DataFrame, outcome: str, settings: ForecastSettings) -> Figure:
+    rows, what = rows.sort_values("percent_median", ascending=False), outcome.replace("_", " ").capitalize()
+    y = np.arange(len(rows))
+    with panel(f"{what} by {settings.horizon}, ages 15-49", height=1 + 0.24 * len(rows), left=1.75) as plot:
+        colours = [BLUE if value >= 0 else VERMILION for value in rows["percent_median"]]
+        plot.axes.hlines(y, rows["percent_lower"], rows["percent_upper"], colours, lw=2)
+        plot.axes.scatter(rows["percent_median"], y, c=colours, s=22)
+        plot.axes.axvline(0, color=GREY, lw=0.8)
+        plot.axes.set_yticks(y, rows["scenario"], size=8)
+        plot.axes.set(ylim=(len(y) - 0.4, -0.6), xlabel="% of the status quo's")
+        caption = (
+            "Medians and 95% intervals, from the models that represent each scenario. Below zero is harm."
+        )
+        return plot.done(outcome, caption, rows)
+
+
+def control_map(rows: pd.DataFrame, settings: LeverMap) -> Figure:
+    grid = rows.pivot_table("chance", "y", "x")
+    with panel(f"Chance that Rc is below 1 in {settings.year} (%)", height=3.2, left=0.8) as plot:
+        plot.axes.pcolormesh(grid, cmap="cividis", vmin=0, vmax=1, edgecolors="white", linewidth=0.5)
+        for (i, j), value in np.ndenumerate(grid.to_numpy()):
+            text = ">99" if value > 0.99 else "<1" if value < 0.01 else f"{100 * value:.0f}"
+            plot.axes.text(
+                j + 0.5,
+                i + 0.5,
+                text,
+                ha="center",
+                va="center",
+                size=8,
+                color="white" if value < 0.5 else INK,
+            )
+        for axis, lever, levels in (
+            (plot.axes.xaxis, settings.x, grid.columns),
+            (plot.axes.yaxis, settings.y, grid.index),
+        ):
+            axis.set_ticks(
+                np.arange(len(levels)) + 0.5, [words.level(lever, level) for level in levels], size=8
+            )
+            axis.set_label_text(LEVERS[lever].label + ("" if LEVERS[lever].is_share else " (status quo: ×1)"))
+        return plot.done(
+            "control_map", f"The ensemble of {rows['rests_on'].iloc[0].replace(' ', ', ')}.", rows
+        )
+
+
+def backtest(table: pd.DataFrame) -> Figure:
+    with panel("Backtests: predicted and published prevalence", legend_rows=2) as plot:
+        for k, (_, rows) in enumerate(table.groupby("origin")):
+            ensemble, trend = (rows[rows["model"] == name] for name in (ENSEMBLE, "log_trend"))
+            hide = "_" * bool(k)
+            band(plot.axes, ensemble["year"], ensemble, BLUE, f"{hide}Ensemble, 95% band", marker=".")
+            if len(ensemble) == 1:
+                plot.axes.vlines(ensemble["year"], ensemble["lower"], ensemble["upper"], BLUE)
+            plot.axes.plot(
+                trend["year"], trend["median"], "--x", ms=3, color=VERMILION, label=f"{hide}Log-linear trend"
+            )
+        published = table.drop_duplicates("year")
+        plot.axes.plot(
+            published["year"], published["observed"], "o", color=INK, ms=3, label="Published later"
+        )
+        plot.axes.set(xlabel="Year", ylabel="%")
+        plot.axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+        plot.legend()
+        caption = "Each stretch was predicted from earlier years alone. The band is for the published figure, not the truth."
+        return plot.done("backtest", caption, table)

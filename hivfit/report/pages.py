@@ -37,13 +37,26 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {
-        name: getattr(words, name) for name in ("number", "span", "percent", "chance", "label", "unit")
+        name: getattr(words, name)
+        for name in (
+            "number",
+            "span",
+            "percent",
+            "chance",
+            "label",
+            "unit",
+            "printed",
+            "level",
+            "scenario",
+            "question",
+        )
     }
     environment.filters |= {
         "rows": rows,
         "row": row,
         "base64": lambda text: base64.b64encode(text.encode()).decode(),
     }
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.globals["version"] = __version__
     return environment
 

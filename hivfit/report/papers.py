@@ -1,16 +1,16 @@
 """The page on the published forms."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 import pandas as pd
 
+from hivfit.analysis.formula import formula
 from hivfit.analysis.replication import Replication
 from hivfit.models.equations import calibrated_form, published_form
 from hivfit.report import mathematics, model_words
 from hivfit.report.canvas import BLUE, COLOURS, DASHES, GREY, INK, VERMILION, Figure, panel, short_numbers
 from hivfit.report.diagram import diagram
-from hivfit.report.pages import render, write_page
+from hivfit.report.pages import render
 
 
 def _experiments(study: Replication) -> Iterator[Figure]:
@@ -71,12 +71,9 @@ def paper_section(study: Replication) -> dict[str, str]:
         equations=mathematics.equations(form),
         calibrated=mathematics.equations(calibrated_form(model)),
         formula=mathematics.r_formula(form),
+        implicit=(found := formula(form)) and not found.solved,
         experiments=list(_experiments(study)),
         r_curves=list(_r_curves(study)),
         bifurcation=_bifurcation(study.branch),
     )
     return {"name": model.name, "html": html}
-
-
-def write_papers(path: Path, sections: list[dict[str, str]]) -> None:
-    write_page(path, "papers.html", sections=sections)

@@ -4,6 +4,9 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from hivfit.data.tidy import figure
+from hivfit.forecast.scenarios import LEVERS, Scenario, Times, Timing
+from hivfit.forecast.settings import Question
 from hivfit.indicators import OUTPUTS
 
 MISSING = "–"
@@ -24,13 +27,13 @@ def number(value: Any, digits: int = 3) -> str:
     return f"{rounded:,.{decimals}f}".replace("-", "−")
 
 
-def span(row: Mapping[str, Any], digits: int = 3, prefix: str = "") -> str:
+def span(row: Mapping[str, Any], digits: int = 3, prefix: str = "", suffix: str = "") -> str:
     median, lower, upper = (row.get(prefix + part) for part in ("median", "lower", "upper"))
     if missing(median):
         return MISSING
     if lower == upper:
-        return number(median, digits)
-    return f"{number(median, digits)} ({number(lower, digits)} to {number(upper, digits)})"
+        return number(median, digits) + suffix
+    return f"{number(median, digits)}{suffix} ({number(lower, digits)} to {number(upper, digits)}{suffix})"
 
 
 def percent(share: Any, decimals: int = 0) -> str:
@@ -53,3 +56,38 @@ def unit(indicator: str, counts_known: bool = True) -> str:
         return "infections caused by one infection"
     per_head = OUTPUTS[indicator].scale == "count" and not counts_known
     return OUTPUTS[indicator].unit + (" per 100,000 aged 15-49" if per_head else "")
+
+
+def printed(cell: str) -> str:
+    """A cell of the tidy table, with thousands marked."""
+    value, censor = figure(cell)
+    return cell and ("under ", "", "over ")[censor + 1] + f"{value:,.10g}"
+
+
+def level(lever: str, value: float) -> str:
+    return f"{100 * value:.4g}%" if LEVERS[lever].is_share else f"×{value:g}"
+
+
+def timing(timed: Timing) -> str:
+    ramp = f", fully by {timed.start + timed.ramp - 1}" if timed.ramp > 1 else ""
+    return f"from {timed.start}{ramp}" + (f", until {timed.end}" if timed.end else "")
+
+
+def scenario(own: Scenario) -> str:
+    changes = [f"{LEVERS[name].label}: {level(name, value)}" for name, value in own.levers.items()]
+    for model, values in own.parameters.items():
+        changes += [
+            f"{model}'s {name}: {f'×{v.times:g}' if isinstance(v, Times) else f'{v:g}'}"
+            for name, v in values.items()
+        ]
+    text = f"{'; '.join(changes)} ({timing(own)})" if changes else ""
+    return " and ".join(filter(None, [text, *own.combine])) or "nothing"
+
+
+def question(asked: Question) -> str:
+    goal = asked.goal
+    aim = f"{percent(goal.reduction)} below 2010" if goal.reduction else f"below {goal.below:g}"
+    return (
+        f"The least {LEVERS[asked.lever].label} ({timing(asked)}) with a chance of {percent(asked.probability)} "
+        f"to bring {label(goal.indicator).replace('New', 'new')} {aim} by {goal.year}."
+    )

@@ -5,7 +5,7 @@ from hivfit.solver.cache import compiling
 with compiling("driver"):
     from hivfit.solver.batches import radii, radius_gradients, set_up, solve
     from hivfit.solver.integration import integrate, integrate_back
-    from hivfit.solver.misfit import jacobian, log_likelihood, correction_callback, residuals
+    from hivfit.solver.misfit import correction_callback, jacobian, log_likelihood, residuals
 
 __all__ = [
     "integrate",

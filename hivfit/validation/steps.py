@@ -11,7 +11,7 @@ from hivfit.forecast.ensemble import compared
 from hivfit.forecast.scores import score_table
 from hivfit.models.registry import load_model
 from hivfit.settings import FitSettings
-from hivfit.tables import read_tables, stacked, to_csv, write_tables
+from hivfit.tables import gather, stacked, to_csv, write_tables
 from hivfit.validation.inputs import RELEASES, write_inputs
 
 # Settings were tuned on the countries whose codes sort before this one.
@@ -47,9 +47,7 @@ def score(predictions: list[Path], folder: str, release: int, rows: Path, scores
     """Predictions from `release`, held against the newest release."""
     frames = []
     for country in dict.fromkeys(path.parent.name for path in predictions):
-        own = stacked(
-            [read_tables(path)["predictions"] for path in predictions if path.parent.name == country]
-        )
+        own = gather([path for path in predictions if path.parent.name == country], "predictions")
         known, truth = (
             published_prevalence(_table(Path(folder, str(r), f"{country}.csv")))
             for r in (release, RELEASES[0])
@@ -85,6 +83,6 @@ def calibrate(data: Path, model: str, settings: str, data_sets: list[int], table
 def calibration_summary(batches: list[Path], ranks: Path, tests: Path) -> None:
     from hivfit.validation.calibration import uniformity
 
-    table = stacked([read_tables(path)["ranks"] for path in batches])
+    table = gather(batches, "ranks")
     write_text(ranks, to_csv(table))
     write_text(tests, to_csv(uniformity(table)))

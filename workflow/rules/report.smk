@@ -9,7 +9,7 @@ rule country_report:
         figures=each_model("figures/index.json"),
         outlook=rules.forecast.output.tables,
     output:
-        page="results/{country}/report.html",
+        page=report("results/{country}/report.html", category="Countries", labels={"country": "{country}"}),
         headline="results/{country}/headline.json",
         drawn="results/{country}/figures/index.json",
     log:
@@ -30,7 +30,7 @@ rule summary:
     input:
         bundles=[path.format(country=c) for c in plan.countries for path in (*each_model("tables.json"), rules.forecast.output.tables)],
     output:
-        **{name: f"results/summary/{name}.csv" for name in SUMMARIES},
+        **{name: report(f"results/summary/{name}.csv", category="Tables") for name in SUMMARIES},
     log:
         "results/logs/summary.log",
     benchmark:
@@ -49,6 +49,7 @@ rule index:
         headlines=expand(rules.country_report.output.headline, country=plan.countries),
         pages=expand(rules.country_report.output.page, country=plan.countries),
         summaries=rules.summary.output,
+        papers=rules.papers.output.page,
     output:
         page="results/index.html",
     log:
@@ -57,6 +58,7 @@ rule index:
         "results/benchmarks/rules/index.tsv"
     params:
         refused=plan.refused,
+        horizon=plan.config.horizon,
         stamp=plan.report_code,
     message:
         "Index"

@@ -1,0 +1,98 @@
+"""Which numbers come from the data, and which from the prior."""
+
+import numpy as np
+import pandas as pd
+
+from hivfit.fitting.least_squares import minimise
+from hivfit.fitting.paths import Paths, estimated
+from hivfit.fitting.problem import Problem
+from hivfit.tables import stacked
+
+LEARNT, MOSTLY_PRIOR = "learnt from the data", "mostly prior"
+# The 95% point of chi-square with one degree of freedom.
+PROFILE_CUT = 3.84
+_LEAST_CONTRACTION = 0.5
+_MAIN = 3
+_REACH = 2.5
+
+
+def main_parameters(problem: Problem, drivers: pd.DataFrame) -> list[str]:
+    """R0, and the constant parameters whose priors could move R the most."""
+    constant = [name for name in problem.free if problem.model.parameters[name].role is None]
+    indices = (
+        drivers["index_median"].abs().groupby(drivers["parameter"]).max() if len(drivers) else pd.Series()
+    )
+    return ["R0", *sorted(constant, key=lambda name: -indices.get(name, 0))[:_MAIN]]
+
+
+def _entry(problem: Problem, name: str) -> int | None:
+    """The entry of z that carries the quantity's own prior."""
+    if name in problem.free:
+        return 1 + problem.free.index(name)
+    return problem.variables.index(name) if name in ("R0", "initial_prevalence") else None
+
+
+def profiles(problem: Problem, optimum: np.ndarray, names: list[str]) -> pd.DataFrame:
+    """Hold one parameter and refit the rest. Its own prior is taken out; the others' stay in."""
+    jacobian = problem.jacobian(optimum)
+    covariance, frames = np.linalg.inv(jacobian.T @ jacobian), []
+    for name in names:
+        entry = _entry(problem, name) or 0
+        points = [optimum]
+        for side in (-1, 1):
+            z = optimum
+            for offset in (
+                min(np.sqrt(covariance[entry, entry]), 1) * _REACH * side * np.array([0.35, 0.7, 1.1])
+            ):
+                guess = z + covariance[entry] / covariance[entry, entry] * (
+                    optimum[entry] + offset - z[entry]
+                )
+                found = minimise(problem, guess, hold=entry, tolerance=1e-3)
+                if found.converged:
+                    points.append(z := found.z)
+        costs = np.array([np.sum(problem.residuals(z) ** 2) - z[entry] ** 2 for z in points])
+        values = Paths.of(problem, np.array(points)).quantities()[name]
+        frames.append(
+            pd.DataFrame({"parameter": name, "value": values, "rise": costs - costs.min()}).sort_values(
+                "value"
+            )
+        )
+    return stacked(frames)
+
+
+def verdicts(paths: Paths, parameters: pd.DataFrame, profile_table: pd.DataFrame) -> pd.DataFrame:
+    """Prior sensitivity is the change in the estimate if one prior's centre moves by a standard deviation.
+
+    To first order that is the posterior covariance of the estimate with that entry of z.
+    """
+    problem, quantities, rows = paths.problem, paths.quantities(), []
+    centred = paths.z - paths.z.mean(axis=0)
+    contraction = parameters.set_index("parameter")["contraction"]
+    rise = profile_table.groupby("parameter")["rise"].max()
+    for name in (name for name in estimated(problem) if (quantities[name] > 0).all()):
+        pull = np.expm1(np.log(quantities[name]) @ centred / len(centred))
+        own = _entry(problem, name)
+        others = {other: pull[1 + k] for k, other in enumerate(problem.free) if other != name}
+        strongest = max(others, key=lambda other: abs(others[other]), default=None)
+        learnt = contraction[name] >= _LEAST_CONTRACTION and rise.get(name, np.inf) > PROFILE_CUT
+        rows.append(
+            {
+                "parameter": name,
+                "contraction": contraction[name],
+                "own_prior_effect": np.nan if own is None else pull[own],
+                "other_prior": strongest,
+                "other_prior_effect": others[strongest] if strongest else np.nan,
+                "profile_rise": rise.get(name, np.nan),
+                "verdict": LEARNT if learnt else MOSTLY_PRIOR,
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def strain(paths: Paths) -> list[str]:
+    """A converged fit can still be one that the model had to be forced into."""
+    medians = np.median(paths.z, axis=0)
+    far = [name for name, median in zip(paths.problem.variables, medians, strict=True) if abs(median) > 4]
+    return [
+        f"The data push {', '.join(far)} over four prior standard deviations out: the model is strained."
+    ] * bool(far)

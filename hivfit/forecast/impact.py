@@ -1,0 +1,38 @@
+"""What a scenario changes against the status quo, and how far to trust that."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from hivfit.forecast.projection import Projection
+
+MAIN_OUTCOMES = {"new_infections": "infections_averted", "aids_deaths": "deaths_averted"}
+OUTCOMES = MAIN_OUTCOMES | {
+    "aids_deaths_15plus": "deaths_averted_15plus",
+    "child_infections": "child_infections_averted",
+    "child_deaths": "child_deaths_averted",
+}
+_CHECKED_BY = {"new_infections": ("incidence", "incidence"), "aids_deaths": ("aids_deaths", "death rate")}
+
+
+def averted(run: Projection, indicator: str) -> np.ndarray:
+    """Draw by (people, per cent of the status quo's), summed from the scenario's start to the horizon."""
+    before = run.future.baseline.indicator(indicator)[:, run.changed]
+    people = np.sum(before - run.indicator(indicator)[:, run.changed], axis=1)
+    return np.column_stack([people, 100 * people / np.maximum(before.sum(axis=1), 1e-300)])
+
+
+def warning(indicator: str, shares: Mapping[str, float], checks: pd.DataFrame) -> str:
+    """An impact is only as good as the model's incidence or deaths."""
+    series, label = _CHECKED_BY.get(indicator.removesuffix("_15plus"), ("", ""))
+    rows = checks[(checks["indicator"] == series) & checks["model"].isin(shares)] if len(checks) else checks
+    if rows.empty:
+        return "not checked against a published series"
+    off = rows[rows["far_off"]]
+    if off.empty:
+        return ""
+    if len(shares) == 1:
+        return f"far off: its recent {label} is {off['recent_ratio'].iloc[0]:.2f} times the published one"
+    weight = off["model"].map(shares).sum() / sum(shares.values())
+    return f"{weight:.0%} of the weight is on models far off the published {label}"

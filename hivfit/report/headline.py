@@ -1,0 +1,70 @@
+"""Picks the few figures that open a country's page and stand for it in the index."""
+
+from typing import Any
+
+import pandas as pd
+
+from hivfit.assessment.identifiability import MOSTLY_PRIOR
+from hivfit.forecast.ensemble import ENSEMBLE
+from hivfit.forecast.scenarios import BASELINE
+from hivfit.report.pages import row, rows
+from hivfit.tables import Tables
+
+
+def _latest(data: pd.DataFrame, indicator: str, *ages: str) -> dict[str, Any]:
+    ordered = data.sort_values(["year", "kind"], ascending=[True, False])
+    return next((found for age in ages if (found := row(ordered, indicator=indicator, age=age))), {})
+
+
+def headline(tables: Tables, data: pd.DataFrame) -> dict[str, Any]:
+    """With no converged fit, it has the published figures and the statuses alone."""
+    found: dict[str, Any] = {
+        "statuses": {fit["model"]: fit["status"] for fit in rows(tables["diagnostics"])},
+        "published": {
+            "prevalence": _latest(data, "prevalence", "15-49"),
+            "plhiv": _latest(data, "plhiv", "15+", "all"),
+            "art_coverage": _latest(data, "art_coverage", "15+", "15-49", "all"),
+        },
+    }
+    re = row(tables.get("r0"), model=ENSEMBLE, quantity="Re")
+    if not re:
+        return found
+    status_quo = {"model": ENSEMBLE, "scenario": BASELINE}
+    members = row(tables["forecast"], **status_quo, indicator="prevalence")["rests_on"].split()
+
+    def among_members(name: str, **where: Any) -> list[dict[str, Any]]:
+        return [line for line in rows(tables.get(name), **where) if line["model"] in members]
+
+    infections = rows(tables.get("impact"), model=ENSEMBLE, outcome="infections_averted", represented=True)
+    # Only scenarios that every model can run are ranked, or the ranking would compare models.
+    ranked = sorted(
+        (line for line in infections if line["rests_on"].split() == members),
+        key=lambda line: line["percent_median"],
+    )
+    horizon = row(tables["forecast"], **status_quo, indicator="prevalence")
+    medians = [
+        line["median"]
+        for line in among_members("forecast", scenario=BASELINE, indicator="prevalence", year=horizon["year"])
+    ]
+    verdicts = among_members("identifiability")
+    return found | {
+        "members": members,
+        "R0": row(tables["r0"], model=ENSEMBLE, quantity="R0"),
+        "Re": re,
+        "now": row(tables["forecast"], **status_quo, indicator="prevalence", year=re["year"]),
+        "horizon": horizon,
+        "model_range": [min(medians), max(medians)],
+        "infections_goal": row(tables.get("goals"), **status_quo, indicator="new_infections"),
+        "best": next((line for line in ranked[::-1] if line["percent_median"] > 0), {}),
+        "worst": next((line for line in ranked if line["percent_median"] < 0), {}),
+        "backtest": row(tables.get("backtest_scores"), model=ENSEMBLE),
+        "trend": row(tables.get("backtest_scores"), model="log_trend"),
+        "checked": bool(among_members("checks")),
+        "far_off": sorted({line["model"] for line in among_members("checks", far_off=True)}),
+        "strained": sorted({line["model"] for line in among_members("strain")}),
+        "without_art": not any(line["fitted_to"] for line in rows(tables["fit"], indicator="art_coverage")),
+        "r0_mostly_prior": sum(
+            line["parameter"] == "R0" and line["verdict"] == MOSTLY_PRIOR for line in verdicts
+        ),
+        "mostly_prior": [sum(line["verdict"] == MOSTLY_PRIOR for line in verdicts), len(verdicts)],
+    }

@@ -1,0 +1,151 @@
+"use strict";
+(() => {
+  const byId = (id) => document.getElementById(id);
+  const data = JSON.parse(byId("chart-data").textContent);
+  const [svg, readout, message] = ["chart", "chart-readout", "chart-message"].map(byId);
+  const select = { model: byId("model"), scenario: byId("scenario"), indicator: byId("indicator") };
+  const COLOUR = { statusQuo: "#0072B2", scenario: "#D55E00" };
+  const HEIGHT = 340;
+  const MARGIN = { left: 52, right: 14, top: 26, bottom: 28 };
+  const full = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
+  const short = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
+  let view = null;
+
+  function fill(element, names, label) {
+    element.replaceChildren(...names.map((name) => new Option(label(name), name)));
+  }
+
+  function add(tag, attributes, text) {
+    const element = document.createElementNS(svg.namespaceURI, tag);
+    for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+    if (text !== undefined) element.textContent = text;
+    return svg.appendChild(element);
+  }
+
+  function ticks(low, high, count) {
+    const rough = (high - low) / count;
+    const power = 10 ** Math.floor(Math.log10(rough));
+    const step = [1, 2, 5, 10].map((m) => m * power).find((size) => size >= rough);
+    const found = [];
+    for (let k = Math.ceil(low / step); k * step <= high; k++) found.push(k * step);
+    return found;
+  }
+
+  function points(curve, from) {
+    return curve.rows.map((row, i) => [curve.first + i, ...row]).filter((p) => p[0] >= from && p[1] !== null);
+  }
+
+  function chosenLines(from) {
+    const [model, scenario, indicator] = Object.values(select).map((element) => element.value);
+    const key = `${model}|${scenario}|${indicator}`;
+    const curve = data.curves[key];
+    const notes = [];
+    if (data.models[model] !== "ok") notes.push(`This fit is ${data.models[model]}.`);
+    if (!curve) {
+      const gives = data.curves[`${model}|baseline|${indicator}`];
+      notes.push(gives ? "This scenario is not represented in this model." : "This model cannot give this indicator.");
+      return { lines: [], notes };
+    }
+    if (data.warnings[key]) notes.push(`Caution: ${data.warnings[key]}.`);
+    const statusQuo = points(data.statusQuo[`${curve.rests_on}|${indicator}`], from);
+    const lines = [{ name: "Status quo", colour: COLOUR.statusQuo, dash: "none", points: statusQuo }];
+    if (scenario !== "baseline") {
+      lines.push({ name: data.scenarios[scenario], colour: COLOUR.scenario, dash: "7 4", points: points(curve, from) });
+    }
+    const age = curve.age === "adults" ? "15+" : curve.age;
+    const published = (data.published[`${indicator}|${age}`] || []).filter((p) => p[0] >= from);
+    return { lines, notes, published, curve };
+  }
+
+  function describe({ lines, published, curve }) {
+    const legend = lines.map((line) => [line.colour, line.dash === "none" ? "━" : "╍", line.name]);
+    if (published?.length) legend.push(["#1a1a1a", "●", "Published"]);
+    byId("chart-legend").replaceChildren(
+      ...legend.map(([colour, mark, name]) => {
+        const [item, key] = [document.createElement("span"), document.createElement("b")];
+        key.style.color = colour;
+        key.textContent = `${mark} `;
+        item.append(key, name);
+        return item;
+      }),
+    );
+    const label = data.indicators[select.indicator.value].label;
+    byId("chart-caption").textContent = curve
+      ? `${label} (${curve.age}): medians and 95% bands for the true value. Rests on ${curve.rests_on.replaceAll(" ", ", ")}.`
+      : "";
+    const rows = lines.flatMap((line, i) => line.points.map((p) => [i ? select.scenario.value : "baseline", ...p]));
+    const csv = ["scenario,year,median,lower,upper", ...rows.map((row) => row.join(","))].join("\n");
+    byId("chart-csv").href = `data:text/csv,${encodeURIComponent(csv)}`;
+    byId("chart-csv").download = `${select.model.value}_${select.scenario.value}_${select.indicator.value}.csv`;
+  }
+
+  function draw() {
+    const first = Object.values(data.curves)[0].first;
+    const chosen = chosenLines(byId("history").checked ? 0 : first - 4);
+    const { lines, notes, published } = chosen;
+    const width = Math.min(svg.parentElement.clientWidth, 900);
+    svg.replaceChildren();
+    svg.setAttribute("viewBox", `0 0 ${width} ${HEIGHT}`);
+    message.textContent = notes.join(" ");
+    message.hidden = !notes.length;
+    describe(chosen);
+    const all = lines.flatMap((line) => line.points);
+    view = null;
+    readout.textContent = all.length ? "Point at the chart, or use the arrow keys, for values." : "";
+    if (!all.length) return;
+
+    const [low, high] = [Math.min, Math.max].map((pick) => pick(...all.map((p) => p[0])));
+    const top = 1.05 * Math.max(...all.map((p) => p[3]), ...published.map((p) => p[1]), 1e-9);
+    const x = (year) => MARGIN.left + ((year - low) / (high - low || 1)) * (width - MARGIN.left - MARGIN.right);
+    const y = (value) => HEIGHT - MARGIN.bottom - (value / top) * (HEIGHT - MARGIN.top - MARGIN.bottom);
+    for (const value of ticks(0, top, 6)) {
+      add("line", { x1: x(low), x2: x(high), y1: y(value), y2: y(value), stroke: value ? "#e6e6e6" : "#555" });
+      add("text", { x: MARGIN.left - 6, y: y(value) + 4, "text-anchor": "end" }, short.format(value));
+    }
+    for (const year of ticks(low, high + 0.1, width / 80).filter(Number.isInteger)) {
+      add("text", { x: x(year), y: HEIGHT - 8, "text-anchor": "middle" }, year);
+    }
+    add("text", { x: 0, y: 13 }, data.indicators[select.indicator.value].unit);
+    for (const line of lines) {
+      const path = (column) => line.points.map((p) => `${x(p[0])},${y(p[column])}`);
+      add("polygon", { points: [...path(2), ...path(3).reverse()].join(" "), fill: line.colour, opacity: 0.18 });
+      const stroke = { stroke: line.colour, "stroke-width": 2.2, "stroke-dasharray": line.dash };
+      add("polyline", { points: path(1).join(" "), fill: "none", ...stroke });
+    }
+    for (const [year, value] of published) add("circle", { cx: x(year), cy: y(value), r: 2.6, fill: "#1a1a1a" });
+    const cursor = add("line", { y1: MARGIN.top, y2: y(0), stroke: "#555", visibility: "hidden" });
+    view = { lines, published, low, high, x, width, cursor, year: high };
+  }
+
+  function show(year) {
+    view.year = Math.min(view.high, Math.max(view.low, Math.round(year)));
+    for (const end of ["x1", "x2"]) view.cursor.setAttribute(end, view.x(view.year));
+    view.cursor.setAttribute("visibility", "visible");
+    const at = (list) => list.find((p) => p[0] === view.year);
+    const parts = view.lines.filter((line) => at(line.points)).map((line) => {
+      const [median, lower, upper] = at(line.points).slice(1).map(full.format);
+      return `${line.name}: ${median} (${lower} to ${upper}).`;
+    });
+    if (at(view.published)) parts.push(`Published: ${full.format(at(view.published)[1])}.`);
+    readout.textContent = `${view.year}. ${parts.join(" ")}`;
+  }
+
+  function point(event) {
+    if (!view) return;
+    const box = svg.getBoundingClientRect();
+    const across = ((event.clientX - box.left) / box.width) * view.width;
+    show(view.low + ((across - MARGIN.left) / (view.x(view.high) - MARGIN.left)) * (view.high - view.low));
+  }
+
+  fill(select.model, data.order.models, (name) => name + (data.models[name] === "ok" ? "" : " (not converged)"));
+  fill(select.scenario, data.order.scenarios, (name) => data.scenarios[name]);
+  fill(select.indicator, data.order.indicators, (name) => data.indicators[name].label);
+  for (const control of [...Object.values(select), byId("history")]) control.addEventListener("change", draw);
+  for (const name of ["pointermove", "pointerdown"]) svg.addEventListener(name, point);
+  svg.addEventListener("keydown", (event) => {
+    const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+    if (view && step) show(view.year + step);
+  });
+  addEventListener("resize", draw);
+  draw();
+})();
