@@ -32,6 +32,11 @@ lint: $(READY)
 validate: $(READY)
 	$(BIN)/snakemake --snakefile workflow/validate.smk --config data="$(DATA)"
 
+bench: $(READY)
+	$(BIN)/uv pip install --python $(BIN)/python --requirement benchmarks/requirements.txt
+	$(BIN)/python -m benchmarks $(ONLY)
+
 # After a change to the dependencies in pyproject.toml.
 pins: $(READY)
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-header --no-annotate pyproject.toml -o requirements.txt
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra bench --no-header --no-annotate pyproject.toml --constraint requirements.txt -o benchmarks/requirements.txt

@@ -2,16 +2,17 @@ import os
 from pathlib import Path
 
 import pytest
+import synthetic
 from hypothesis import settings
+from running import HOSTILE, ROOT, Workspace, documented
 from threadpoolctl import threadpool_limits
 
-from hivfit.data.tidy import from_text
+from hivfit.data.tidy import from_text, to_text
 from hivfit.fitting.bayes import bayesian_fit
 from hivfit.fitting.point_fit import point_fit
 from hivfit.models import load_model
+from hivfit.pipeline.workspace import create_workspace
 from hivfit.settings import FitSettings
-
-ROOT = Path(__file__).parents[1]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -45,3 +46,21 @@ def publishers():
     if not folder:
         pytest.skip("HIVFIT_PUBLISHER_FILES names no folder of publishers' files")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def workspace(tmp_path_factory):
+    """A small run, made once: Kenya, an area with a hostile name, and a bad file; one model of ours and one of a user's."""
+    folder = Workspace(tmp_path_factory.mktemp("run") / "with a space")
+    create_workspace(folder.path)
+    countries = folder.path / "data/countries"
+    for code in ("NGA", "ETH", "TZA"):
+        (countries / f"{code}.csv").unlink()
+    hostile = synthetic.table(synthetic.RISE_AND_FALL, bounds=0.1).assign(country=HOSTILE)
+    (countries / "synthetic.csv").write_text(to_text(hostile))
+    (countries / "UGA.csv").write_text("year,prevalence\n2001,5\n2002,500\n2003,5\n")
+    (folder.path / "acute.py").write_text(documented("add-a-model.md"))
+    with folder.config() as config:
+        config |= {"models": ["viral_load", "acute.py"], "backtests": 1, "forecast_draws": 100}
+    folder.first_run = folder.run()
+    return folder

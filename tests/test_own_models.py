@@ -1,9 +1,7 @@
-import re
-
 import numpy as np
 import pytest
-from conftest import ROOT
 from paper_equations import value_of
+from running import documented
 
 from hivfit.analysis.formula import formula
 from hivfit.analysis.published import Analysis
@@ -17,7 +15,7 @@ from hivfit.models.checks import check_fittable
 from hivfit.models.equations import published_form
 from hivfit.settings import FitSettings
 
-EXAMPLE = re.search(r"```python\n(.*?)```", (ROOT / "docs/add-a-model.md").read_text(), re.DOTALL)[1]
+EXAMPLE = documented("add-a-model.md")
 
 
 def test_the_documented_model_has_the_r_worked_out_by_hand(tmp_path):

@@ -1,7 +1,7 @@
 """Real downloads, against cells looked up in the files themselves."""
 
 import pytest
-from conftest import ROOT
+from running import ROOT
 
 from hivfit.data.folder import read_country
 from hivfit.data.harvest import Request

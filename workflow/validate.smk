@@ -12,6 +12,8 @@ if not config.get("data"):
 
 ORIGINS = {2025: [2014, 2019], 2019: [2018]}
 SCORED = {"backtest": 2025, "across_releases": 2019}
+# The older release gets the three models that did best on the tuning half.
+MODELS = {2025: BUILT_IN, 2019: ["cascade", "viral_load", "treatment_condom"]}
 CALIBRATED = ["cascade", "viral_load"]
 DATA_SETS, BATCH = 100, 10
 SETTINGS = FitSettings().model_dump_json()
@@ -36,7 +38,7 @@ def country_table(wildcards):
 def study_predictions(wildcards):
     release = SCORED[wildcards.study]
     countries = read_json(prepared(wildcards))[str(release)]
-    return expand(rules.predict.output.tables, release=release, country=countries, model=BUILT_IN)
+    return expand(rules.predict.output.tables, release=release, country=countries, model=MODELS[release])
 
 
 rule all:
@@ -86,7 +88,7 @@ rule score:
     params:
         folder=lambda wildcards: str(prepared(wildcards).parent),
         release=lambda wildcards: SCORED[wildcards.study],
-        stamp=source_digest("forecast/ensemble.py", "forecast/scores.py"),
+        stamp=source_digest("forecasting/ensemble.py", "forecasting/scores.py"),
     run:
         step("validation.steps.score", input, output, params, log)
 

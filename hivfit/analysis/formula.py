@@ -8,7 +8,6 @@ import sympy as sp
 from hivfit.analysis.next_generation import next_generation
 from hivfit.models.equations import Form
 
-
 # Solving by algebra for more stages than this takes minutes, and gives a page of symbols.
 _MOST_SOLVED = 7
 
@@ -22,7 +21,9 @@ class Formula:
     solved: bool
 
     def __str__(self) -> str:
-        return "; ".join([f"R = {self.expression}", *(f"{symbol} = {value}" for symbol, value in self.where.items())])
+        return "; ".join(
+            [f"R = {self.expression}", *(f"{symbol} = {value}" for symbol, value in self.where.items())]
+        )
 
 
 def _factored(expression: sp.Expr) -> sp.Expr:
@@ -62,7 +63,9 @@ def formula(form: Form) -> Formula | None:
     if solved := len(kept) <= _MOST_SOLVED:
         durations = exits.LUsolve(arrivals)
     else:
-        names = [[f"t_{states[j].name.replace('_', '')}" + "'" * k for k in range(len(entries))] for j in kept]
+        names = [
+            [f"t_{states[j].name.replace('_', '')}" + "'" * k for k in range(len(entries))] for j in kept
+        ]
         durations = sp.Matrix([[sp.Symbol(name, positive=True) for name in row] for row in names])
         flowing_in = arrivals + (sp.diag(*exits.diagonal()) - exits) * durations
         times = dict(zip(durations, sp.diag(*exits.diagonal()).inv() * flowing_in, strict=True))
@@ -86,4 +89,8 @@ def formula(form: Form) -> Formula | None:
         parts = dict(zip(symbols, (sp.Add(*cell) for row in terms for cell in row), strict=True))
         expression = (a + d + sp.sqrt((a - d) ** 2 + 4 * b * c)) / 2
     used = expression.free_symbols.union(*(part.free_symbols for part in (parts | times).values()))
-    return Formula(expression, parts | times | {symbol: value for symbol, value in where.items() if symbol in used}, solved)
+    return Formula(
+        expression,
+        parts | times | {symbol: value for symbol, value in where.items() if symbol in used},
+        solved,
+    )

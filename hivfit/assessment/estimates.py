@@ -84,6 +84,8 @@ def parameters(fit: Fit, paths: Paths, point: dict[str, Any]) -> pd.DataFrame:
             "meaning": declared.meaning if declared else meanings[name],
             "source": "Country input" if isinstance(how, FromCountry) else how.source if how else "",
         }
+        if declared and declared.role == "transmission":
+            row["source"] += "; then scaled to R0"
         if name in varied:
             prior = fit.idata["prior"][name].to_numpy().ravel()
             prior = prior[np.isfinite(prior)]

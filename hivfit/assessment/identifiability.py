@@ -75,6 +75,8 @@ def verdicts(paths: Paths, parameters: pd.DataFrame, profile_table: pd.DataFrame
         others = {other: pull[1 + k] for k, other in enumerate(problem.free) if other != name}
         strongest = max(others, key=lambda other: abs(others[other]), default=None)
         learnt = contraction[name] >= _LEAST_CONTRACTION and rise.get(name, np.inf) > PROFILE_CUT
+        # A rate can seem learnt only because it shares a fitted roll-out with others.
+        learnt = learnt and (own is None or centred[:, own].var() <= 1 - _LEAST_CONTRACTION)
         rows.append(
             {
                 "parameter": name,

@@ -129,6 +129,11 @@ def suggestions(name: str, among: Iterable[str] | None = None, cutoff: float = 0
 def folder_name(name: str) -> str:
     """Safe as a file or folder name on any system."""
     slug = "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", name)))
-    if slug != name and country_code(slug) or not slug or len(slug) > 60 or slug.lower() in _RESERVED_FOLDERS:
+    if (
+        (slug != name and country_code(slug))
+        or not slug
+        or len(slug) > 60
+        or slug.lower() in _RESERVED_FOLDERS
+    ):
         return f"{slug[:40] or 'area'}_{digest(name)[:6]}"
     return slug

@@ -11,7 +11,7 @@ from hivfit.fitting.seeds import stream
 
 # For each attempt: the least acceptance target, the multiple of the configured length, and
 # whether the sampler relearns the posterior's shape.
-_CARE = ((0.0, 1, False), (0.96, 2, False), (0.99, 3, True))
+_CARE = ((0.0, 1, False), (0.96, 1.5, False), (0.99, 3, True))
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,8 @@ def sample(problem: Problem, start: np.ndarray) -> Sampled:
             covariance,
             low_rank=low_rank,
             chains=sampler.chains,
-            tune=sampler.tune * length,
-            draws=sampler.draws * length,
+            tune=round(sampler.tune * length),
+            draws=round(sampler.draws * length),
             target_accept=max(acceptance, sampler.target_accept),
             seed=int(rng.integers(2**31)),
         )
@@ -47,4 +47,7 @@ def sample(problem: Problem, start: np.ndarray) -> Sampled:
         if diagnostics.status == OK:
             break
         error = diagnostics.solver_error
+        # The draws know the posterior's shape better than the curvature at one point does.
+        draws = run.z.reshape(-1, len(start))
+        centre, covariance = draws.mean(axis=0), 0.9 * np.cov(draws.T) + 0.1 * covariance
     return Sampled(problem, run, diagnostics, attempt)

@@ -86,7 +86,7 @@ class Model:
         share: bool = False,
     ) -> sp.Symbol:
         """`calibrated` is what a fit to a country does with it; `role` lets it vary over time."""
-        calibrated = calibrated or Fixed(published, "As published")
+        calibrated = calibrated or Fixed(published, "The default value")
         return self._parameter(name, published, meaning, calibrated, role, share, repair=False)
 
     def repair(self, name: str, meaning: str, calibrated: Calibration, *, share: bool = False) -> sp.Symbol:

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from hivfit.data.areas import country_code, identity
 from hivfit.data.folder import COUNTRY_FOLDER, CountryFile, read_folder
-from hivfit.errors import HivfitError
+from hivfit.errors import HivfitError, unknown
 from hivfit.files import digest, source_digest
 from hivfit.pipeline.config import parse_config
 
@@ -14,7 +15,7 @@ FIT_CODE = (
     "models/*.py",
     "solver/*.py",
     "fitting/*.py",
-    "forecast/backtest.py",
+    "forecasting/backtest.py",
     "analysis/disease_free.py",
     "analysis/next_generation.py",
 )
@@ -34,9 +35,15 @@ class Plan:
         self.files: dict[str, CountryFile] = read_folder(COUNTRY_FOLDER, self.config.countries)
         self.countries = [key for key, file in self.files.items() if not file.error]
         self.refused = {key: file.error for key, file in self.files.items() if file.error}
+        held = {identity(file.country) for file in self.files.values()}
+        for name in self.config.by_country:
+            if not country_code(name) and identity(name) not in held and self.config.countries is None:
+                raise HivfitError(
+                    f"by_country: {unknown('area', name, (f.country for f in self.files.values()))}"
+                )
         self.fit_code = source_digest(*FIT_CODE)
         self.result_code = source_digest(
-            "analysis/*.py", "models/papers/*.py", "assessment/*.py", "forecast/*.py", "tables.py"
+            "analysis/*.py", "models/papers/*.py", "assessment/*.py", "forecasting/*.py", "tables.py"
         )
         self.report_code = source_digest("report/*.py", "report/**/*.html", "report/static/*")
 
@@ -57,7 +64,9 @@ class Plan:
         return [reference for reference, _ in self._models.values()]
 
     def settings(self, wildcards: Any) -> str:
-        return self.config.fit_settings(wildcards.model, wildcards.country).model_dump_json()
+        return self.config.fit_settings(
+            wildcards.model, self.files[wildcards.country].country
+        ).model_dump_json()
 
     def fit_stamp(self, wildcards: Any) -> str:
         """Catches what file dates miss: an older file copied in, an edited model, another hivfit."""

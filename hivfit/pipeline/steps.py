@@ -42,7 +42,7 @@ def assess(fit: Path, point: Path, model: str, tables: Path, figures: Path) -> N
 
 
 def backtest(data: Path, model: str, settings: str, origins: int, tables: Path) -> None:
-    from hivfit.forecast import backtest
+    from hivfit.forecasting import backtest
 
     table, options = read_country(data).table, FitSettings.model_validate_json(settings)
     predictions = backtest.backtest(load_model(model), table, options, backtest.usual_origins(table, origins))
@@ -58,8 +58,8 @@ def forecast(
     tables: Path,
 ) -> None:
     from hivfit.fitting.result import load_fit
-    from hivfit.forecast.outlook import outlook
-    from hivfit.forecast.settings import ForecastSettings
+    from hivfit.forecasting.outlook import outlook
+    from hivfit.forecasting.settings import ForecastSettings
 
     results = [load_fit(path, load_model(model)) for path, model in zip(fits, models, strict=True)]
     options = ForecastSettings.model_validate_json(settings)
@@ -99,7 +99,7 @@ def country_report(
     headline: Path,
     drawn: Path,
 ) -> None:
-    from hivfit.forecast.settings import ForecastSettings
+    from hivfit.forecasting.settings import ForecastSettings
     from hivfit.report.canvas import load_figures, save_figures
     from hivfit.report.country import CountryReport, ModelResults
 

@@ -22,7 +22,7 @@ SUMMARIES = {
     "forecast": f"scenario,year,indicator,{_INTERVAL},age,rests_on,status",
     "impact": _IMPACT,
     "other_impact": _IMPACT,
-    "goals": f"scenario,indicator,{_INTERVAL},chance,rests_on,status",
+    "goals": f"scenario,indicator,{_INTERVAL},chance,baseline_chance,rests_on,status",
     "questions": "question,answer,level,chance,target_missed,rests_on,status",
     "weights": "weight,status",
     "backtest": f"origin,year,observed,{_INTERVAL},lower_80,upper_80,crps,status",

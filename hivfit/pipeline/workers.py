@@ -7,7 +7,10 @@ import importlib
 import multiprocessing
 import os
 import queue
+import resource
+import sys
 import threading
+import time
 import traceback
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
@@ -39,7 +42,15 @@ def _perform(step: str, log: Path, arguments: dict[str, Any]) -> str | None:
     try:
         log.parent.mkdir(parents=True, exist_ok=True)
         with log.open("w") as stream, redirect_stdout(stream), redirect_stderr(stream):
+            wall, cpu = time.perf_counter(), time.process_time()
             getattr(importlib.import_module(module), function)(**arguments)
+            # Snakemake's benchmark sees all workers at once; this line is the job's own.
+            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+                2**20 if sys.platform == "darwin" else 2**10
+            )
+            print(
+                f"wall_s={time.perf_counter() - wall:.2f} cpu_s={time.process_time() - cpu:.2f} worker_peak_mb={peak:.0f}"
+            )
     except HivfitError as error:
         return str(error)
     except OSError as error:

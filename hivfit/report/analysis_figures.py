@@ -1,5 +1,6 @@
 """Figures of what a fit was checked against, and of what it rests on."""
 
+import textwrap
 from collections.abc import Iterator
 
 import numpy as np
@@ -43,8 +44,8 @@ def check(fit: Fit, indicator: str, rows: pd.DataFrame) -> Figure:
         plot.axes.plot(
             rows["year"], rows["observed"], "o", color=INK, ms=2.5, label=f"Published, {published_age}"
         )
-        unit = "per 100 people with HIV a year" if indicator == "aids_deaths" else words.unit(indicator)
-        plot.axes.set(ylim=(0, None), xlabel="Year", ylabel=unit)
+        unit = "per 100 with HIV a year" if indicator == "aids_deaths" else words.unit(indicator)
+        plot.axes.set(ylim=(0, None), xlabel="Year", ylabel=textwrap.fill(unit, 24))
         plot.axes.yaxis.set_major_formatter(short_numbers())
         plot.legend()
         plot.mark(fit.status)

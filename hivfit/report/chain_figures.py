@@ -35,9 +35,7 @@ def chain_figures(fit: Fit, names: list[str]) -> Iterator[Figure]:
     for name, draw in (("trace", plot_trace), ("rank", plot_rank), ("pair", plot_pair)):
         with mpl.rc_context(style):
             options = (
-                {"marginal": False, "visuals": {"scatter": {"size": 4, "alpha": 0.4}}}
-                if name == "pair"
-                else {"col_wrap": 2}
+                {"visuals": {"scatter": {"size": 4, "alpha": 0.4}}} if name == "pair" else {"col_wrap": 2}
             )
             plots = draw(tree, backend="matplotlib", figure_kwargs={"figsize": (4.8, 4.2)}, **options)
             drawing = plots.viz["figure"].item()

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from hivfit.data.tidy import numbers
-from hivfit.forecast.impact import OUTCOMES
+from hivfit.forecasting.impact import OUTCOMES
 from hivfit.report import words
 from hivfit.tables import Tables
 

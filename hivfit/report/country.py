@@ -8,8 +8,8 @@ from typing import Any
 
 from hivfit.data.areas import display_name
 from hivfit.data.reading import Reading
-from hivfit.forecast.scenarios import BASELINE
-from hivfit.forecast.settings import ForecastSettings
+from hivfit.forecasting.scenarios import BASELINE
+from hivfit.forecasting.settings import ForecastSettings
 from hivfit.models.declaration import Model
 from hivfit.models.equations import calibrated_form
 from hivfit.report import mathematics, model_words

@@ -5,8 +5,8 @@ from typing import Any
 import pandas as pd
 
 from hivfit.assessment.identifiability import MOSTLY_PRIOR
-from hivfit.forecast.ensemble import ENSEMBLE
-from hivfit.forecast.scenarios import BASELINE
+from hivfit.forecasting.ensemble import ENSEMBLE
+from hivfit.forecasting.scenarios import BASELINE
 from hivfit.report.pages import row, rows
 from hivfit.tables import Tables
 
@@ -55,6 +55,9 @@ def headline(tables: Tables, data: pd.DataFrame) -> dict[str, Any]:
         "horizon": horizon,
         "model_range": [min(medians), max(medians)],
         "infections_goal": row(tables.get("goals"), **status_quo, indicator="new_infections"),
+        "goal_chances": [
+            line["chance"] for line in among_members("goals", scenario=BASELINE, indicator="new_infections")
+        ],
         "best": next((line for line in ranked[::-1] if line["percent_median"] > 0), {}),
         "worst": next((line for line in ranked if line["percent_median"] < 0), {}),
         "backtest": row(tables.get("backtest_scores"), model=ENSEMBLE),

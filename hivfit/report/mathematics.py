@@ -11,7 +11,12 @@ from hivfit.models.parts import Flow
 
 
 def _typeset(expression: sp.Expr) -> str:
-    markup = sp.mathml(expression, printer="presentation").replace("<mo>-</mo>", "<mo>−</mo>")
+    decimals = {r: sp.Float(r, 6) for r in expression.atoms(sp.Rational) if r.q > 10}
+    markup = sp.mathml(expression.xreplace(decimals), printer="presentation")
+    # A little space keeps names of several letters apart.
+    markup = markup.replace("<mo>-</mo>", "<mo>−</mo>").replace(
+        "<mo>&InvisibleTimes;</mo>", '<mspace width="0.2em"/>'
+    )
     return re.sub(r"<mo>([()])</mo>", r'<mo stretchy="false">\1</mo>', markup)
 
 
@@ -38,7 +43,7 @@ def equations(form: Form) -> list[Markup]:
     for state in model.symbols():
         arriving = [names.get(f, f.rate) * (f.source or 1) for f in form.flows if f.target == state]
         leaving = sp.Add(*(names.get(flow, flow.rate) for flow in form.flows if flow.source == state))
-        right = "<mo>+</mo>".join(map(_typeset, arriving))
+        right = "<mo>+</mo>".join(_typeset(sp.sympify(term)) for term in arriving)
         if leaving != 0:
             right += f"<mo>−</mo>{_typeset(sp.Mul(leaving, state, evaluate=False))}"
         lines.append(

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from hivfit.forecast.ensemble import ENSEMBLE
-from hivfit.forecast.scenarios import BASELINE, LEVERS
-from hivfit.forecast.settings import ForecastSettings, LeverMap
+from hivfit.forecasting.ensemble import ENSEMBLE
+from hivfit.forecasting.scenarios import BASELINE, LEVERS
+from hivfit.forecasting.settings import ForecastSettings, LeverMap
 from hivfit.report import words
 from hivfit.report.canvas import (
     BLUE,
@@ -52,7 +52,7 @@ def outlook_figures(
 def overview(status_quo: pd.DataFrame, baseline: pd.DataFrame, data: pd.DataFrame) -> Figure:
     members = baseline.query("model == @ENSEMBLE and indicator == 'prevalence'")["rests_on"].iloc[0]
     rows = status_quo[(status_quo["rests_on"] == members) & (status_quo["indicator"] == "prevalence")]
-    with panel("HIV prevalence, 15-49, if nothing changes", height=2.7, legend_rows=2) as plot:
+    with panel("HIV prevalence, 15-49, if nothing changes", height=2.7, legend_rows=1) as plot:
         band(plot.axes, rows["year"], rows, BLUE, "Ensemble, 95% band")
         draw_published(plot.axes, data, "prevalence", "15-49")
         plot.axes.set(ylim=(0, None), xlabel="Year", ylabel="%")
@@ -63,7 +63,10 @@ def overview(status_quo: pd.DataFrame, baseline: pd.DataFrame, data: pd.DataFram
 
 
 def by_model(table: pd.DataFrame, indicator: str, counts_known: bool) -> Figure:
-    with panel(f"{words.label(indicator)}, 15-49: status quo by model", legend_rows=4) as plot:
+    with panel(
+        f"{words.label(indicator)}, 15-49: status quo by model",
+        legend_rows=(table["model"].nunique() + 1) // 2,
+    ) as plot:
         for k, (model, rows) in enumerate(table.groupby("model", sort=False)):
             if model == ENSEMBLE:
                 band(plot.axes, rows["year"], rows, GREY, "ensemble, 95% band", lw=2.5, zorder=1)

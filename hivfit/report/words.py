@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from hivfit.data.tidy import figure
-from hivfit.forecast.scenarios import LEVERS, Scenario, Times, Timing
-from hivfit.forecast.settings import Question
+from hivfit.forecasting.scenarios import LEVERS, Scenario, Times, Timing
+from hivfit.forecasting.settings import Question
 from hivfit.indicators import OUTPUTS
 
 MISSING = "–"

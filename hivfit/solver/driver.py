@@ -8,11 +8,11 @@ with compiling("driver"):
     from hivfit.solver.misfit import correction_callback, jacobian, log_likelihood, residuals
 
 __all__ = [
+    "correction_callback",
     "integrate",
     "integrate_back",
     "jacobian",
     "log_likelihood",
-    "correction_callback",
     "radii",
     "radius_gradients",
     "residuals",

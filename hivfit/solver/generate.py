@@ -39,8 +39,8 @@ def generate(model: Model) -> str:
     matrices = next_generation(calibrated_form(model))
     maps = {
         "observe": ([*states, *TALLIES], [given.get(name, 0) for name in OUTPUTS]),
-        "seed": ([], _seeded(model)),
-        "rescale": ([*states, prevalence], _rescaled(model, prevalence)),
+        "seed": ([], seeded(model)),
+        "rescale": ([*states, prevalence], rescaled(model, prevalence)),
         "matrices": (list(weights.values()), [*matrices.F(weights), *matrices.V]),
     }
     return "\n".join(
@@ -63,14 +63,14 @@ def _pace(model: Model) -> sp.Expr:
     return sp.Max(*leaving, *(infections.diff(x) for x in model.symbols(infected=True)), evaluate=False)
 
 
-def _seeded(model: Model) -> list[sp.Expr]:
+def seeded(model: Model) -> list[sp.Expr]:
     """The disease-free state with a trace of new infections."""
     targets = {flow.target for flow in model.flows if flow.kind == "infection"}
     free = disease_free(calibrated_form(model)).state
     return [_SEED if x in targets else free[x] for x in model.symbols()]
 
 
-def _rescaled(model: Model, prevalence: sp.Symbol) -> list[sp.Expr]:
+def rescaled(model: Model, prevalence: sp.Symbol) -> list[sp.Expr]:
     """A state with the given mix of infected stages, at the given prevalence."""
     free = disease_free(calibrated_form(model)).state
     adults = model.symbols(ages=[ADULTS])

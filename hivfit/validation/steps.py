@@ -6,9 +6,9 @@ import pandas as pd
 
 from hivfit.data.tidy import from_text, numbers
 from hivfit.files import write_json, write_text
-from hivfit.forecast.backtest import backtest, published_prevalence
-from hivfit.forecast.ensemble import compared
-from hivfit.forecast.scores import score_table
+from hivfit.forecasting.backtest import backtest, published_prevalence
+from hivfit.forecasting.ensemble import compared
+from hivfit.forecasting.scores import score_table
 from hivfit.models.registry import load_model
 from hivfit.settings import FitSettings
 from hivfit.tables import gather, stacked, to_csv, write_tables

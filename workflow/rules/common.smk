@@ -1,8 +1,12 @@
 from pathlib import Path
 
+import snakemake.benchmark
 from snakemake.exceptions import WorkflowError
 
 from hivfit.pipeline.workers import perform
+
+# By default each job's benchmark reads every worker's memory map twice a second, which costs more than many jobs.
+snakemake.benchmark.BENCHMARK_INTERVAL_SHORT = snakemake.benchmark.BENCHMARK_INTERVAL
 
 
 wildcard_constraints:
@@ -13,7 +17,9 @@ wildcard_constraints:
 def step(name, input, output, params, log):
     """Call a function of hivfit with the rule's named files and params. A stamp only triggers reruns."""
     files = {**input, **output}
-    arguments = {key: Path(value) if isinstance(value, str) else [*map(Path, value)] for key, value in files.items()}
+    arguments = {
+        key: Path(value) if isinstance(value, str) else [*map(Path, value)] for key, value in files.items()
+    }
     arguments |= {key: value for key, value in params.items() if key != "stamp"}
     if problem := perform(f"hivfit.{name}", Path(log[0]), arguments):
         raise WorkflowError(problem)

@@ -13,7 +13,7 @@ from hivfit.fitting.predictive import predict_published
 from hivfit.fitting.problem import Problem
 from hivfit.fitting.result import continued
 from hivfit.fitting.seeds import stream
-from hivfit.forecast.scores import LEVELS
+from hivfit.forecasting.scores import LEVELS
 from hivfit.indicators import ADULTS
 from hivfit.models.declaration import Model
 from hivfit.settings import FitSettings

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from hivfit.fitting.paths import Paths, reproduction_numbers
-from hivfit.forecast import targets
-from hivfit.forecast.levers import pulled
-from hivfit.forecast.scenarios import TARGETS, Scenario
+from hivfit.forecasting import targets
+from hivfit.forecasting.levers import pulled
+from hivfit.forecasting.scenarios import TARGETS, Scenario
 from hivfit.indicators import COLUMN, OUTPUTS
 from hivfit.models.observables import observables
 from hivfit.solver import driver

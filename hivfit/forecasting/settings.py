@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field, model_validator
 
 from hivfit.errors import unknown
-from hivfit.forecast.scenarios import LEVERS, TARGETS, Scenario, Timing
+from hivfit.forecasting.scenarios import LEVERS, TARGETS, Scenario, Timing
 from hivfit.settings import Positive, Strict, Year
 
 

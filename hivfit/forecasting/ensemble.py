@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from hivfit.forecast.scores import LEVELS, baselines, scored
+from hivfit.forecasting.scores import LEVELS, baselines, scored
 from hivfit.tables import stacked
 
 ENSEMBLE = "ensemble"

@@ -10,13 +10,13 @@ import pandas as pd
 from hivfit.assessment.reproduction import reproduction_table
 from hivfit.fitting.diagnostics import OK
 from hivfit.fitting.result import Fit
-from hivfit.forecast import goals, impact
-from hivfit.forecast.backtest import published_prevalence
-from hivfit.forecast.ensemble import ENSEMBLE, compared, mixed_draws, weights
-from hivfit.forecast.projection import Future, Projection
-from hivfit.forecast.scenarios import BASELINE, NOT_REPRESENTED, lacking, parts_of
-from hivfit.forecast.scores import score_table
-from hivfit.forecast.settings import ForecastSettings
+from hivfit.forecasting import goals, impact
+from hivfit.forecasting.backtest import published_prevalence
+from hivfit.forecasting.ensemble import ENSEMBLE, compared, mixed_draws, weights
+from hivfit.forecasting.projection import Future, Projection
+from hivfit.forecasting.scenarios import BASELINE, NOT_REPRESENTED, lacking, parts_of
+from hivfit.forecasting.scores import score_table
+from hivfit.forecasting.settings import ForecastSettings
 from hivfit.indicators import CASCADE
 from hivfit.models.observables import age_band
 from hivfit.tables import Tables, interval, stacked
@@ -165,18 +165,21 @@ class _Outlook:
 
     def _goals(self, scenario: str, indicator: str, runs: dict[str, Projection]) -> None:
         for goal in (g for g in goals.GLOBAL_GOALS if g.indicator == indicator and g.year <= self.horizon):
-            for model, members, draws in self._with_ensemble(
-                {m: goals.reduction(run, goal) for m, run in runs.items()}
-            ):
+            paired = {
+                model: np.column_stack([goals.reduction(own, goal) for own in (run, run.future.baseline)])
+                for model, run in runs.items()
+            }
+            for model, members, draws in self._with_ensemble(paired):
                 labels = {
                     "model": model,
                     "scenario": scenario,
                     "indicator": indicator,
                     "rests_on": " ".join(members),
                 }
-                self.rows["goals"].append(
-                    labels | interval(draws) | {"chance": np.mean(draws >= goal.reduction)}
+                chances = dict(
+                    zip(("chance", "baseline_chance"), np.mean(draws >= goal.reduction, axis=0), strict=True)
                 )
+                self.rows["goals"].append(labels | interval(draws[:, 0]) | chances)
 
     def _reproduction(self) -> None:
         known = self.all_years[self.all_years <= self.now]

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from hivfit.forecast.projection import Projection
+from hivfit.forecasting.projection import Projection
 
 MAIN_OUTCOMES = {"new_infections": "infections_averted", "aids_deaths": "deaths_averted"}
 OUTCOMES = MAIN_OUTCOMES | {

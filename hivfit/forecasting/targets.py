@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize.elementwise import find_root
 
 from hivfit.fitting.problem import Problem
-from hivfit.forecast.levers import columns
+from hivfit.forecasting.levers import columns
 from hivfit.indicators import COLUMN
 from hivfit.solver import driver
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hivfit.fitting.problem import Problem
-from hivfit.forecast.scenarios import Scenario, Times
+from hivfit.forecasting.scenarios import Scenario, Times
 from hivfit.models.declaration import Model
 
 # The papers with condoms all take 0.8. PrEP's is assumed, and allows for imperfect adherence.

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from hivfit.fitting.paths import reproduction_numbers
-from hivfit.forecast.ensemble import ENSEMBLE
-from hivfit.forecast.projection import Future, Projection
-from hivfit.forecast.scenarios import LEVERS, NOT_REPRESENTED, TARGETS, Scenario, lacking
-from hivfit.forecast.settings import Goal, LeverMap, Question
+from hivfit.forecasting.ensemble import ENSEMBLE
+from hivfit.forecasting.projection import Future, Projection
+from hivfit.forecasting.scenarios import LEVERS, NOT_REPRESENTED, TARGETS, Scenario, lacking
+from hivfit.forecasting.settings import Goal, LeverMap, Question
 
 REFERENCE_YEAR = 2010
 GLOBAL_GOALS = (Goal(indicator="new_infections", reduction=0.9), Goal(indicator="aids_deaths", reduction=0.9))

@@ -1,5 +1,7 @@
 """Scenarios, in a planner's words."""
 
+import re
+from collections.abc import Callable
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -125,7 +127,18 @@ def lacking(model: Model, parts: list[Scenario]) -> list[str]:
     return list(dict.fromkeys(missing))
 
 
-def check_parameters(model: Model, changes: dict[str, float | Times]) -> None:
+def check_scenarios(scenarios: dict[str, Scenario], horizon: int, named: Callable[[str], Model]) -> None:
+    for name, scenario in scenarios.items():
+        if name == BASELINE or not re.fullmatch(r"\w+", name):
+            raise HivfitError(f"scenarios.{name}: name it with letters, digits and _, and not '{BASELINE}'.")
+        if (scenario.levers or scenario.parameters) and scenario.start > horizon:
+            raise HivfitError(f"scenarios.{name} starts after the horizon ({horizon}). Move one of them.")
+        parts_of(name, scenarios)
+        for model_name, changes in scenario.parameters.items():
+            _check_parameters(named(model_name), changes)
+
+
+def _check_parameters(model: Model, changes: dict[str, float | Times]) -> None:
     for name, change in changes.items():
         if name not in model.parameters:
             raise HivfitError(f"{model.name}: {unknown('parameter', name, model.parameters)}")

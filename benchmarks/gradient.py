@@ -1,0 +1,139 @@
+"""One 45-year solve of a published form, with the gradient of a loss in every parameter.
+
+The loss is the sum over years of the log share infected. Each engine takes its fastest setting whose
+yearly shares are within 1e-6 of a tight reference. DifferentialEquation has no tolerance to set.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import diffrax
+import jax
+import jax.numpy as jnp
+import numba
+import numpy as np
+import pymc as pm
+import pytensor
+import pytensor.tensor as pt
+import sympy as sp
+from scipy.integrate import solve_ivp
+
+from benchmarks.timing import Row, seconds
+from hivfit.models import Model, load_model
+from hivfit.models.equations import expand_population, published_form
+from hivfit.models.registry import BUILT_IN
+from hivfit.solver.driver import integrate, integrate_back
+from hivfit.solver.kernel import compile_kernel
+
+YEARS, TOLERANCE = 45, 1e-6
+Candidate = tuple[str, Callable[[], tuple[Any, Any]]]
+
+
+class Case:
+    def __init__(self, model: Model) -> None:
+        form = published_form(model)
+        self.model = model
+        self.start = np.array([state.initial for state in model.states.values()])
+        self.infected = np.array([float(state.infected) for state in model.states.values()])
+        self.values = np.array([model.parameters[p.name].published for p in form.parameters])
+        equations = [expand_population(model, rate) for rate in form.change.values()]
+        # Plain arithmetic, so one function serves NumPy, JAX and PyTensor.
+        self.change = sp.lambdify(
+            (model.symbols(), form.parameters), equations, "math", cse=True, dummify=True
+        )
+        options = {"method": "DOP853", "t_eval": np.arange(1, YEARS + 1), "rtol": 1e-12, "atol": 1e-12}
+        self.exact = self.shares(
+            solve_ivp(lambda _, x: self.change(x, self.values), (0, YEARS), self.start, **options).y.T
+        )
+
+    def shares(self, path: Any) -> Any:
+        return (path * self.infected).sum(axis=1) / path.sum(axis=1)
+
+    def accurate(self, shares: Any) -> bool:
+        return bool(np.abs(np.asarray(shares) / self.exact - 1).max() < TOLERANCE)
+
+
+@numba.njit
+def _compiled(kernel: Any, start: Any, rates: Any, infected: Any, resolution: float) -> tuple[Any, Any]:
+    path, marks, tape = integrate(kernel, start, rates, resolution)
+    shares, path_bar, rates_bar = np.empty(YEARS), np.zeros(path.shape), np.zeros(rates.shape)
+    for year in range(YEARS):
+        everyone = some = 0.0
+        for i in range(len(start)):
+            everyone += path[year + 1, i]
+            some += path[year + 1, i] * infected[i]
+        shares[year] = some / everyone
+        for i in range(len(start)):
+            path_bar[year + 1, i] = infected[i] / some - 1 / everyone
+    integrate_back(kernel, rates, marks, tape, path_bar, rates_bar)
+    for year in range(1, YEARS):
+        for j in range(rates.shape[1]):
+            rates_bar[0, j] += rates_bar[year, j]
+    return shares, rates_bar[0]
+
+
+def _hivfit(case: Case) -> Iterator[Candidate]:
+    rates = np.tile([p.published for p in case.model.parameters.values()], (YEARS, 1))
+    arguments = compile_kernel(case.model), case.start, rates, case.infected
+    for resolution in np.geomspace(0.3, 30, 40):
+        if case.accurate(_compiled(*arguments, resolution)[0]):
+            yield f"RK4, resolution {resolution:.2g}", lambda r=resolution: _compiled(*arguments, r)
+            return
+
+
+def _diffrax(case: Case) -> Iterator[Candidate]:
+    """Tsit5 with fixed and with adaptive steps, keeping every step so that none is recomputed."""
+    term = diffrax.ODETerm(lambda _, x, values: jnp.stack(case.change(x, values)))
+
+    def solve(values: Any, controller: Any, step: float | None, most: int) -> Any:
+        return diffrax.diffeqsolve(
+            term, diffrax.Tsit5(), 0, YEARS, step, jnp.array(case.start), values, max_steps=most, throw=False,
+            saveat=diffrax.SaveAt(ts=jnp.arange(1.0, YEARS + 1)), stepsize_controller=controller,
+            adjoint=diffrax.RecursiveCheckpointAdjoint(checkpoints=most),
+        )  # fmt: skip
+
+    fixed = [(f"{k} steps a year", diffrax.ConstantStepSize(), 1 / k) for k in (1, 2, 3, 4, 6, 8)]
+    adaptive = [
+        (f"rtol {r:g}", diffrax.PIDController(rtol=r, atol=r * case.start.sum() * 1e-3), None)
+        for r in (1e-5, 1e-6, 1e-7, 1e-8)
+    ]
+    values = jnp.array(case.values)
+    for settings in (fixed, adaptive):
+        for label, controller, step in settings:
+            trial = solve(values, controller, step, 512)
+            if case.accurate(case.shares(trial.ys)):
+
+                def loss(v: Any, options: Any = (controller, step, int(trial.stats["num_steps"]) + 2)) -> Any:
+                    return jnp.log(shares := case.shares(solve(v, *options).ys)).sum(), shares
+
+                jitted = jax.jit(jax.grad(loss, has_aux=True))
+                yield f"Tsit5, {label}", lambda f=jitted: jax.block_until_ready(f(values))[::-1]
+                break
+
+
+def _pymc_ode(case: Case) -> Iterator[Candidate]:
+    n, count = len(case.start), len(case.values)
+
+    def change(x: Any, _: Any, p: Any) -> Any:
+        return case.change([x[i] for i in range(n)], [p[j] for j in range(count)])
+
+    equation = pm.ode.DifferentialEquation(change, np.arange(1, YEARS + 1), n_states=n, n_theta=count, t0=0)
+    values = pt.dvector()
+    shares = case.shares(equation(y0=case.start, theta=[values[j] for j in range(count)]))
+    function = pytensor.function([values], [shares, pt.grad(pt.log(shares).sum(), values)])
+    yield "odeint with sensitivities", lambda: function(case.values)
+
+
+def run() -> Iterator[Row]:
+    for name in BUILT_IN:
+        case, reference = Case(load_model(name)), None
+        for engine, candidates in (("diffrax", _diffrax), ("hivfit", _hivfit), ("pymc_ode", _pymc_ode)):
+            time, label, function = min(
+                ((seconds(f), label, f) for label, f in candidates(case)), key=lambda c: c[0]
+            )
+            gradient = np.asarray(function()[1])
+            if engine == "hivfit":
+                gradient = gradient[[not p.repair for p in case.model.parameters.values()]]
+            reference = gradient if reference is None else reference
+            np.testing.assert_allclose(gradient * case.values, reference * case.values, rtol=1e-3, atol=1e-3)
+            yield "gradient", name, engine, time, label

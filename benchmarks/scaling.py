@@ -1,0 +1,77 @@
+"""Time and memory at one size and at ten times that: rows read, draws sampled and countries summarised."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from itertools import cycle, product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pycountry
+
+import hivfit
+from benchmarks.timing import Row, kenya
+from hivfit.tables import write_tables
+
+_HEADER = "Indicator,Indicator_GId,Unit,Subgroup,Subgroup_Val_GId,Area,Area ID,Area Level,Time Period,Source,Data value,Formatted,Data_Denominator,Footnote\n"
+_INDICATORS = ["HIV Prevalence,X,Percent", "People living with HIV,X,Number", "AIDS-related deaths,X,Number"]
+_INDICATORS += [f"Synthetic programme indicator {k},X,Number" for k in range(21)]
+_GROUPS = [
+    f"{who} {part}estimate"
+    for who in ("Adults (15-49)", "All ages", "Females")
+    for part in ("", "lower ", "upper ")
+]
+
+
+def _bulk_file(path: Path, size: int) -> None:
+    """Synthetic, in the AIDSinfo bulk layout."""
+    rows = product(pycountry.countries, _INDICATORS, _GROUPS, range(1990, 2025))
+    with path.open("w", encoding="utf-8") as stream:
+        written = stream.write(_HEADER)
+        for country, indicator, group, year in cycle(rows):
+            source = f"UNAIDS_Estimates_ synthetic figures for a benchmark of the reader {'.' * 120}"
+            written += stream.write(
+                f'{indicator},{group},X,"{country.name}",{country.alpha_3},2,{year},{source},5.5,5.5,,\n'
+            )
+            if written > size:
+                return
+
+
+def _measured(*arguments: str) -> tuple[float, str]:
+    began = time.perf_counter()
+    child = subprocess.Popen(
+        [sys.executable, "-c", *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    _, status, usage = os.wait4(child.pid, 0)
+    assert status == 0, arguments
+    return time.perf_counter() - began, f"{usage.ru_maxrss / 1024:.0f} MB"
+
+
+def run() -> Iterator[Row]:
+    command = "from hivfit.cli import main; main()"
+    summarise = (
+        "import sys, pathlib; from hivfit.pipeline.summaries import write_summaries; root = pathlib.Path(sys.argv[1]);"
+        "write_summaries(root / 'summary', [root / 'A/tables.json'] * int(sys.argv[2]), {'A': 'A'})"
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        bulk = Path(folder, "bulk.csv")
+        yield "start", "--help", "hivfit", *_measured(command, "--help")
+        yield "start", "read KEN.csv", "hivfit", *_measured(command, "read", "data/countries/KEN.csv")
+        for megabytes in (55, 555):
+            _bulk_file(bulk, megabytes * 10**6)
+            yield "read", f"bulk, {megabytes} MB", "hivfit", *_measured(command, "read", str(bulk))
+        write_tables(
+            Path(folder, "A/tables.json"), {"forecast": pd.DataFrame({"median": np.arange(10_000) / 7})}
+        )
+        for countries in (15, 150):
+            yield "summary", f"{countries} countries", "hivfit", *_measured(summarise, folder, str(countries))
+    for draws in (100, 1000, 10_000):
+        began = time.perf_counter()
+        hivfit.fit(kenya(), "viral_load", sampler={"draws": draws, "retries": 0})
+        # The first fit compiles.
+        if draws > 100:
+            yield "draws", f"4 x {draws}", "hivfit", time.perf_counter() - began, ""

@@ -1,0 +1,113 @@
+"""The public Python interface: read, fit, reproduction numbers, forecast. `docs/python.md` describes it."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from hivfit.analysis import published
+from hivfit.data.harvest import Request
+from hivfit.data.reading import read_files
+from hivfit.data.tidy import COLUMNS
+from hivfit.errors import HivfitError
+from hivfit.models import Model, load_model
+from hivfit.settings import FitSettings
+from hivfit.tables import stacked
+from hivfit.validating import validated
+
+if TYPE_CHECKING:
+    from hivfit.fitting.result import Fit
+
+
+def _model(model: str | Path | Model) -> Model:
+    return model if isinstance(model, Model) else load_model(model)
+
+
+def read(
+    *files: str | Path,
+    country: str = "",
+    indicator: str = "",
+    age: str = "",
+    unit: str = "",
+    prefer: str = "",
+) -> pd.DataFrame:
+    """The tidy table. Figures are text, so that `<0.1` stays a limit; `attrs["notes"]` says what was assumed."""
+    request = Request((country,) if country else (), indicator, age, unit, prefer)
+    reading = read_files([Path(file) for file in files], request).whole()
+    reading.table.attrs["notes"] = reading.notes
+    return reading.table
+
+
+def fit(data: pd.DataFrame, model: str | Path | Model = "cascade", **settings: Any) -> "Fit":
+    """Least squares, then NUTS, on one country's table from `read`. Check the result's `status`."""
+    from hivfit.fitting.bayes import bayesian_fit
+    from hivfit.fitting.point_fit import point_fit
+    from hivfit.fitting.priors import calibrations
+
+    if set(COLUMNS) - set(data) or not all(
+        isinstance(cell, str) for cell in data[COLUMNS[4:7]].to_numpy().flat
+    ):
+        raise HivfitError(
+            "data must be a tidy table as hivfit.read gives it. Save your table as CSV, and read that."
+        )
+    if data["country"].nunique() != 1:
+        raise HivfitError(
+            f"data holds {data['country'].nunique()} areas. Choose one: hivfit.read(..., country=NAME)"
+        )
+    declared, options = _model(model), validated(FitSettings, settings)
+    calibrations(declared, options)
+    return bayesian_fit(declared, data, options, point_fit(declared, data, options))
+
+
+def reproduction_numbers(result: "Fit") -> pd.DataFrame:
+    """R0, and Rc and Re by year, with the columns of `r0.csv`."""
+    from hivfit.assessment.reproduction import reproduction_draws, reproduction_table
+
+    table = reproduction_table(reproduction_draws(result.paths()), result.problem.years)
+    return table.assign(country=result.country, model=result.model.name, status=result.status)
+
+
+def forecast(
+    results: "Fit | Iterable[Fit]",
+    scenarios: Mapping[str, Mapping[str, Any]] | None = None,
+    *,
+    horizon: int = 2040,
+) -> dict[str, pd.DataFrame]:
+    """The tables `forecast`, `impact` and `goals`. Scenarios are written as in the config.
+
+    No backtests are run here, so the ensemble of several fits has its starting weights.
+    """
+    from hivfit.assessment.checks import check_curves, check_summary
+    from hivfit.fitting.result import Fit
+    from hivfit.forecasting.outlook import outlook
+    from hivfit.forecasting.scenarios import check_scenarios
+    from hivfit.forecasting.settings import ForecastSettings
+
+    fits = [results] if isinstance(results, Fit) else list(results)
+    models = {one.model.name: one.model for one in fits}
+    if len({one.country for one in fits}) != 1 or len(models) != len(fits):
+        raise HivfitError("give fits of different models to one country.")
+    settings = validated(ForecastSettings, {"scenarios": scenarios or {}, "horizon": horizon})
+    check_scenarios(settings.scenarios, horizon, lambda name: models.get(name) or load_model(name))
+    checks = [check_summary(check_curves(one.paths(draws=500))).assign(model=one.model.name) for one in fits]
+    tables = outlook(fits, settings, pd.DataFrame(), stacked(checks))
+    return {
+        name: tables.get(name, pd.DataFrame()).assign(country=fits[0].country)
+        for name in ("forecast", "impact", "goals")
+    }
+
+
+def analyse(model: str | Path | Model, **values: float) -> published.Analysis:
+    """The published form: `r0`, `sensitivity`, `thresholds`, `r0_at(**arrays)` and `as_dict()`."""
+    return published.Analysis(_model(model), values)
+
+
+def simulate(
+    model: str | Path | Model,
+    years: int,
+    values: Mapping[str, float] | None = None,
+    initial: Mapping[str, float] | None = None,
+) -> pd.DataFrame:
+    """The published form's states by year."""
+    return published.simulate(_model(model), years, values, initial)

@@ -1,0 +1,24 @@
+# Needs the executor plugin:  pip install ".[slurm]"
+# Run:  snakemake --workflow-profile profiles/slurm
+# Add your site's slurm_account and slurm_partition under default-resources if it needs them.
+executor: slurm
+jobs: 200
+keep-going: true
+rerun-incomplete: true
+latency-wait: 60
+force-use-threads: true
+nolock: true
+
+# Every rule uses one thread. Minutes allow for a cold cache and two retries of a fit.
+default-resources: {cpus_per_task: 1, mem_mb: 1500, runtime: 10}
+set-resources:
+  least_squares: {mem_mb: 1500, runtime: 10}
+  posterior: {mem_mb: 2000, runtime: 30}
+  backtest: {mem_mb: 2000, runtime: 60}
+  assess: {mem_mb: 2000, runtime: 10}
+  forecast: {mem_mb: 2000, runtime: 15}
+  paper: {mem_mb: 1000, runtime: 10}
+  papers: {mem_mb: 1000, runtime: 5}
+  country_report: {mem_mb: 1500, runtime: 10}
+  summary: {mem_mb: 1000, runtime: 30}
+  index: {mem_mb: 1000, runtime: 5}

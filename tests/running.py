@@ -1,0 +1,42 @@
+"""Runs the workflow as a user would."""
+
+import re
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import pandas as pd
+import yaml
+
+ROOT = Path(__file__).parents[1]
+HOSTILE = "=<script>alert(1)</script>"
+COMMAND = [sys.executable, "-c", "from hivfit.cli import main; main()", "run"]
+
+
+def documented(page):
+    """The first Python example on a page of the docs."""
+    return re.search(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)[1]
+
+
+class Workspace:
+    def __init__(self, path):
+        self.path = path
+
+    def run(self, *options):
+        output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+        return subprocess.run([*COMMAND, *options], cwd=self.path, timeout=900, **output)
+
+    def planned(self):
+        """The messages of the jobs that a run would start."""
+        return set(re.findall(r"^Job \d+: (.*)$", self.run("--dry-run").stdout, re.MULTILINE))
+
+    @contextmanager
+    def config(self):
+        path = self.path / "config/config.yaml"
+        config = yaml.safe_load(path.read_text())
+        yield config
+        path.write_text(yaml.safe_dump(config, sort_keys=False))
+
+    def summary(self, name):
+        return pd.read_csv(self.path / f"results/summary/{name}.csv")

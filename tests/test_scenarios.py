@@ -1,0 +1,192 @@
+from types import SimpleNamespace
+
+import numpy as np
+import paper_equations
+import pytest
+from scipy.integrate import solve_ivp
+
+import hivfit
+from hivfit.forecasting import goals, targets
+from hivfit.forecasting.impact import averted
+from hivfit.forecasting.projection import Future
+from hivfit.forecasting.scenarios import Scenario
+from hivfit.forecasting.settings import Goal, LeverMap, Question
+from hivfit.models.registry import BUILT_IN
+
+every_model = pytest.mark.parametrize("name", BUILT_IN)
+
+
+@pytest.fixture(scope="module")
+def future(kenya_fit):
+    return lambda name: Future(kenya_fit(name)[0].paths(draws=200, horizon=2040), 2024)
+
+
+def run(future, **scenario):
+    return future.run([Scenario(**scenario)])
+
+
+def in_year(projection, indicator, year):
+    return projection.indicator(indicator)[:, year - 2024]
+
+
+@every_model
+@pytest.mark.parametrize(
+    "levers", [{}, {"condom_use": 0.3, "art_initiation": 1, "prep": 0, "interruption": 0}]
+)
+def test_a_scenario_that_changes_nothing_averts_exactly_zero(future, name, levers):
+    projection = run(future(name), **levers)
+    assert not averted(projection, "new_infections").any() and not averted(projection, "aids_deaths").any()
+
+
+@every_model
+def test_years_before_the_start_are_untouched(future, name):
+    own = future(name)
+    changed = run(own, start=2030, condom_use=0.9, art_coverage=0.97)
+    np.testing.assert_array_equal(changed.outputs[:, :6], own.baseline.outputs[:, :6])
+    assert (in_year(changed, "incidence", 2030) < in_year(own.baseline, "incidence", 2030)).all()
+
+
+@every_model
+def test_more_condom_use_never_adds_infections_over_five_years(future, name):
+    own = future(name)
+    totals = [
+        run(own, condom_use=use).indicator("new_infections")[:, 3:8].sum(axis=1)
+        for use in (0.1, 0.3, 0.35, 0.9)
+    ]
+    assert (np.diff(totals, axis=0) < 0).all()
+
+
+@every_model
+def test_a_coverage_target_is_reached_and_never_pulls_coverage_down(future, name):
+    own = future(name)
+    projection = run(own, start=2025, ramp=6, art_coverage=0.92)
+    coverage, before = (in_year(p, "art_coverage", 2030) for p in (projection, own.baseline))
+    assert (before < 91).any() and projection.missed.mean() < 0.25
+    np.testing.assert_allclose(coverage[~projection.missed & (before < 92)], 92, atol=0.5)
+    assert (coverage >= before - 0.01).all()
+
+
+def test_a_target_out_of_reach_is_flagged(future):
+    assert run(future("staged_screening"), art_coverage=0.99).missed.all()
+
+
+def test_95_95_95(future):
+    projection = run(future("cascade"), ramp=4, know_status=0.95, art_coverage=0.9025, viral_suppression=0.95)
+    for target, level in (("know_status", 0.95), ("art_coverage", 0.9025), ("viral_suppression", 0.95)):
+        assert np.quantile(targets.level(target, projection.outputs[:, 6]), 0.05) > level - 0.002
+
+
+@every_model
+def test_interruption_raises_deaths(future, name):
+    assert (averted(run(future(name), interruption=0.3), "aids_deaths")[:, 0] < 0).mean() > 0.99
+
+
+@every_model
+def test_a_shock_takes_its_share_of_coverage_and_then_ends(future, name):
+    own = future(name)
+    shock = run(own, end=2030, art_lost=0.3)
+    ratio = shock.indicator("art_coverage") / own.baseline.indicator("art_coverage")
+    np.testing.assert_allclose(ratio[:, 3:7], 0.7, atol=0.002)
+    np.testing.assert_array_equal(shock.rates[:, 7:], own.baseline.rates[:, 7:])
+
+
+def test_a_scenario_matches_scipy(future):
+    own = future("viral_load")
+    projection, paths = (
+        run(own, start=2026, ramp=2, condom_use=0.6, art_initiation=3, interruption=0.1),
+        own.paths,
+    )
+    for draw in (0, 99):
+        x = paths.states[draw, 2023 - 1990]
+        for year in range(2024, 2041):
+            p = SimpleNamespace(
+                **dict(zip(paths.problem.model.parameters, paths.rates[draw, year - 1990], strict=True))
+            )
+            reached = min(max((year - 2025) / 2, 0), 1)
+            p.beta *= (1 - 0.8 * (0.3 + 0.3 * reached)) / (1 - 0.8 * 0.3)
+            p.theta_1 *= 1 + 2 * reached
+            p.dropout = -np.log(1 - 0.1 * reached)
+            solved = solve_ivp(
+                lambda _, y, p=p: paper_equations.repaired_viral_load(y, p),
+                (0, 1),
+                [*x, 0, 0],
+                rtol=1e-10,
+                atol=1e-14,
+            )
+            *x, infections, deaths = solved.y[:, -1]
+            people = (
+                paths.problem.demography.adults[year - 1990] / own.baseline.states[draw, year - 2024].sum()
+            )
+            expected = {
+                "prevalence": 100 * sum(x[1:]) / sum(x),
+                "new_infections": infections * people,
+                "aids_deaths": deaths * people,
+            }
+            assert {key: in_year(projection, key, year)[draw] for key in expected} == pytest.approx(
+                expected, rel=3e-3
+            )
+
+
+def test_a_reversed_answer_meets_its_goal_and_one_step_less_does_not(future):
+    own, goal = future("cascade"), Goal(reduction=0.88)
+    question = Question(lever="condom_use", ramp=2, goal=goal, probability=0.8)
+    level = goals.answer(question, {"cascade": own}, {"cascade": 1}).iloc[-1]["level"]
+
+    def chance(use):
+        now = in_year(run(own, ramp=2, condom_use=use), "new_infections", 2030)
+        return np.mean(now <= 0.12 * own.paths.indicator("new_infections")[:, 2010 - 1990])
+
+    assert chance(level) >= 0.8 > chance(level - 0.01)
+
+
+@pytest.mark.parametrize(
+    ("question", "answer"),
+    [
+        (
+            {"lever": "condom_use", "goal": {"indicator": "aids_deaths", "reduction": 0.999}},
+            "not reachable by this lever",
+        ),
+        ({"lever": "prep", "goal": {"indicator": "Rc", "below": 5}}, "met by the status quo"),
+        ({"lever": "pmtct"}, "not represented"),
+    ],
+)
+def test_questions_with_no_level_for_an_answer(future, question, answer):
+    assert set(
+        goals.answer(Question(**question), {"cascade": future("cascade")}, {"cascade": 1})["answer"]
+    ) == {answer}
+
+
+def test_the_map_rises_with_both_levers(future):
+    cells = (
+        goals.control_map(LeverMap(), {"m": future("viral_load")}, {})
+        .pivot_table("chance", "y", "x")
+        .to_numpy()
+    )
+    assert (
+        (np.diff(cells, axis=0) >= 0).all()
+        and (np.diff(cells, axis=1) >= 0).all()
+        and cells[0, 0] < 0.5 < cells[-1, -1]
+    )
+
+
+def test_a_missing_lever_is_not_represented_and_the_ensemble_says_what_it_rests_on(kenya_fit):
+    fits = [kenya_fit(name)[0] for name in ("viral_load", "cascade")]
+    tables = hivfit.forecast(
+        fits, {"tests": {"testing": 3}, "prep": {"prep": 0.5}, "both": {"combine": ["tests", "prep"]}}
+    )
+    impact = (
+        tables["impact"]
+        .query("outcome == 'infections_averted'")
+        .set_index(["scenario", "model"])
+        .sort_index()
+    )
+    for scenario in ("tests", "both"):
+        assert impact.loc[(scenario, "viral_load"), "warning"] == "not represented: testing"
+        assert np.isnan(impact.loc[(scenario, "viral_load"), "median"])
+        assert impact.loc[(scenario, "ensemble"), "rests_on"] == "cascade"
+    assert impact.loc[("both", "cascade"), "median"] > impact.loc[("prep", "cascade"), "median"] > 0
+    assert impact.loc[("prep", "viral_load"), "warning"].startswith("far off")
+    assert (
+        "far off" in impact.loc[("prep", "ensemble"), "warning"]
+        and not impact.loc[("prep", "cascade"), "warning"]
+    )

@@ -1,0 +1,173 @@
+"""Backtests, scores, the ensemble, and what is learnt from the data."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+import synthetic
+from scipy import stats
+
+import hivfit
+from hivfit.assessment.summary import summarise
+from hivfit.fitting.least_squares import least_squares
+from hivfit.fitting.paths import Paths
+from hivfit.fitting.predictive import predict_published
+from hivfit.fitting.problem import Problem
+from hivfit.forecasting.backtest import backtest, published_prevalence, usual_origins
+from hivfit.forecasting.ensemble import compared, mixed_draws, weights
+from hivfit.forecasting.scores import LEVELS, baselines, crps
+from hivfit.models import load_model
+from hivfit.settings import FitSettings
+from hivfit.validation.calibration import uniformity
+
+NORMAL = stats.norm.ppf(LEVELS)
+
+
+def test_changing_the_hidden_years_changes_no_backtest_forecast(kenya):
+    options = FitSettings(starts=1, sampler={"chains": 2, "tune": 100, "draws": 50, "retries": 0})
+
+    def forecast(changed):
+        table = kenya.copy()
+        table.loc[changed, ["estimate", "lower", "upper"]] = "7.7", "", ""
+        return backtest(load_model("cascade"), table, options, [2019])["quantiles"].tolist()
+
+    original = forecast(kenya["year"] < 0)
+    assert forecast(kenya["year"] > 2019) == original
+    assert forecast((kenya["year"] == 2019) & (kenya["indicator"] == "prevalence")) != original
+
+
+def test_origins_need_something_to_score():
+    assert usual_origins(synthetic.table(synthetic.RISE_AND_FALL), 2) == [2009, 2014]
+    assert usual_origins(synthetic.table([5, 5, 5], years=[1995, 2000, 2018]), 2) == [2013]
+
+
+def test_the_published_figure_is_predicted_more_narrowly_than_the_truth(kenya_fit):
+    paths, years = kenya_fit("viral_load")[0].paths(horizon=2029), np.array([2025])
+    published = predict_published(paths, paths.problem.series[0], years, np.random.default_rng(0))
+    assert published.std() < 0.6 * (100 * paths.output("prevalence", years)).std()
+    assert 2.7 < np.median(published) < 3.0
+
+
+def test_crps_is_the_normals_closed_form():
+    for y in (0, 1.3):
+        exact = y * (2 * stats.norm.cdf(y) - 1) + 2 * stats.norm.pdf(y) - 1 / np.sqrt(np.pi)
+        assert crps(NORMAL, y) == pytest.approx(exact, rel=1e-3)
+
+
+def test_the_baselines_use_the_last_figure_and_the_last_five():
+    figures = pd.Series([9, 1, 4, 2, 1, 0.5, 0.25, 99], range(2000, 2008), dtype=float)
+    found = (
+        baselines(figures, 2006, np.array([2008]))
+        .set_index("model")["quantiles"]
+        .map(lambda q: np.exp(np.median(np.log(q))))
+    )
+    assert found.to_dict() == pytest.approx({"persistence": 0.25, "log_trend": 0.0625})
+
+
+def history(years, **scores):
+    rows = [(model, 0, year, 1.0, score, "ok") for model, score in scores.items() for year in range(years)]
+    return pd.DataFrame(rows, columns=["model", "origin", "year", "observed", "crps", "status"])
+
+
+def test_weights_favour_better_scores_but_less_so_on_few_years():
+    few, many = (weights(history(years, a=0.01, b=0.03), {"a": "x", "b": "x"})["a"] for years in (1, 50))
+    assert 0.5 < few < 0.6 < many < 0.8
+
+
+def test_models_fitted_to_the_same_series_share_a_vote():
+    assert weights(pd.DataFrame(), {"a": "x", "b": "x", "c": "y"}) == {"a": 0.25, "b": 0.25, "c": 0.5}
+
+
+def predictions(**centres):
+    rows = [
+        (
+            model,
+            origin,
+            origin + ahead,
+            "x",
+            "not converged" if model == "bad" else "ok",
+            centre + 0.1 * NORMAL,
+        )
+        for model, centre in centres.items()
+        for origin in (2009, 2014)
+        for ahead in range(1, 6)
+    ]
+    return pd.DataFrame(rows, columns=["model", "origin", "year", "family", "status", "quantiles"])
+
+
+def ensemble_medians(table, figures):
+    return (
+        compared(table, published_prevalence(synthetic.table(figures)))
+        .query("model == 'ensemble'")["median"]
+        .to_numpy()
+    )
+
+
+def test_a_backtests_weights_use_only_years_before_its_origin():
+    table = predictions(a=5.0, b=5.3)
+    medians = ensemble_medians(table, [5.0] * 30)
+    np.testing.assert_array_equal(ensemble_medians(table, [5.0] * 25 + [5.3] * 5), medians)
+    earlier = ensemble_medians(table, [5.0] * 20 + [5.3] * 5 + [5.0] * 5)
+    assert (earlier[:5] == medians[:5]).all() and (earlier[5:] > medians[5:]).all()
+
+
+def test_an_unconverged_fit_gets_no_weight(kenya_fit):
+    assert ensemble_medians(predictions(a=6.0, bad=5.0), [5.0] * 30) == pytest.approx(6, abs=0.01)
+    good, other = (kenya_fit(name)[0] for name in ("viral_load", "cascade"))
+    marked = replace(other, idata=other.idata.copy())
+    marked.idata.attrs = other.idata.attrs | {"status": "not converged: R-hat 1.2"}
+    forecast = hivfit.forecast([good, marked], horizon=2026)["forecast"]
+    assert set(forecast.query("model == 'ensemble'")["rests_on"]) == {"viral_load"}
+    assert set(forecast.query("model == 'cascade'")["status"]) == {marked.status}
+
+
+def test_a_mixture_takes_draws_in_proportion():
+    assert mixed_draws({"a": np.zeros(100), "b": np.ones(200)}, {"a": 0.1, "b": 0.3}).mean() == 0.75
+
+
+def test_cascade_follows_incidence_and_has_realistic_survival(kenya_fit):
+    checks = summarise(*kenya_fit("cascade"))["checks"].set_index("indicator")
+    assert checks.loc["incidence", "mean_error"] < 0.2 and not checks.loc["new_infections", "fitted_to"]
+    off = dict.fromkeys(("beta", "testing", "entry", "ageing", "mu", "born"), 0)
+    cohort = (
+        hivfit.simulate("cascade", 12, off, {"U_1": 1, "U_2": 0, "U_3": 0, "U_4": 0})
+        .filter(like="U_")
+        .sum(axis=1)
+    )
+    assert np.interp(11.1, cohort.index, cohort) == pytest.approx(0.5, abs=0.002)
+
+
+def test_cascade_fits_a_country_whose_prevalence_is_only_a_limit_through_its_counts():
+    people = [3000 * value for value in synthetic.RISE_AND_FALL]
+    parts = [
+        synthetic.table(["<0.1"] * 30),
+        synthetic.table(people, indicator="plhiv", age="15+", bounds=0.1),
+        synthetic.table([5e7] * 30, indicator="population"),
+    ]
+    problem = Problem.build(load_model("cascade"), pd.concat(parts), FitSettings(starts=1))
+    paths = Paths.of(problem, least_squares(problem)[0].z)
+    assert paths.indicator("prevalence").max() < 0.1
+    np.testing.assert_allclose(paths.indicator("plhiv_15plus")[0], people, rtol=0.2)
+
+
+def test_a_parameter_that_cannot_touch_the_data_is_mostly_prior(kenya_fit):
+    tables = summarise(*kenya_fit("viral_load"))
+    found = tables["identifiability"].set_index("parameter")
+    assert found.loc["omega", "verdict"] == "mostly prior" and abs(found.loc["omega", "contraction"]) < 0.2
+    assert found.loc["omega", "own_prior_effect"] == pytest.approx(np.expm1(0.4), abs=0.08)
+    assert found.loc["R0", "verdict"] == "learnt from the data" and found.loc["R0", "profile_rise"] > 3.84
+    beta = tables["sensitivity"].query("quantity == 'R0' and parameter == 'beta'").iloc[0]
+    parameters = tables["parameters"].set_index("parameter")["median"]
+    assert beta["index_median"] == pytest.approx(1)
+    assert beta["threshold_median"] == pytest.approx(parameters["delta"] + parameters["Lambda"], rel=0.15)
+
+
+def test_the_uniformity_test_catches_an_overconfident_sampler():
+    rng = np.random.default_rng(0)
+    ranks = {
+        "right": rng.integers(0, 100, 100),
+        "narrow": (99.9 * stats.norm.cdf(2 * rng.normal(size=100))).astype(int),
+    }
+    table = pd.DataFrame(ranks).melt(var_name="quantity", value_name="rank").assign(model="m", status="ok")
+    assert uniformity(table)["uniform"].tolist() == [True, False]
