@@ -17,7 +17,10 @@ import hivfit
 from benchmarks.timing import Row, kenya
 from hivfit.tables import write_tables
 
-_HEADER = "Indicator,Indicator_GId,Unit,Subgroup,Subgroup_Val_GId,Area,Area ID,Area Level,Time Period,Source,Data value,Formatted,Data_Denominator,Footnote\n"
+_HEADER = (
+    "Indicator,Indicator_GId,Unit,Subgroup,Subgroup_Val_GId,Area,Area ID,Area "
+    "Level,Time Period,Source,Data value,Formatted,Data_Denominator,Footnote\n"
+)
 _INDICATORS = ["HIV Prevalence,X,Percent", "People living with HIV,X,Number", "AIDS-related deaths,X,Number"]
 _INDICATORS += [f"Synthetic programme indicator {k},X,Number" for k in range(21)]
 _GROUPS = [

@@ -50,7 +50,7 @@ def publishers():
 
 @pytest.fixture(scope="session")
 def workspace(tmp_path_factory):
-    """A small run, made once: Kenya, an area with a hostile name, and a bad file; one model of ours and one of a user's."""
+    """A small run, made once: Kenya, a hostile name and a bad file; a model of ours and a user's."""
     folder = Workspace(tmp_path_factory.mktemp("run") / "with a space")
     create_workspace(folder.path)
     countries = folder.path / "data/countries"

@@ -61,7 +61,10 @@ def test_the_chart_shows_the_summary_tables_numbers(visit, workspace):
         page.select_option(f"#{control}", choice)
     box = page.locator("#chart").bounding_box()
     page.hover("#chart", position={"x": box["width"] - 15, "y": 100})
-    where = "country == 'KEN' and model == 'acute' and scenario == 'more_condoms' and indicator == 'incidence' and year == 2040"
+    where = (
+        "country == 'KEN' and model == 'acute' and scenario == 'more_condoms' and "
+        "indicator == 'incidence' and year == 2040"
+    )
     text = page.inner_text("#chart-readout")
     shown = float(text.split("60%: ")[1].split()[0])
     assert text.startswith("2040") and shown == pytest.approx(

@@ -166,7 +166,8 @@ def test_mistakes(arguments, message):
 def test_a_mistake_shows_no_traceback_and_analysis_needs_no_pymc():
     script = (
         "import sys; from hivfit.cli import app, main\n"
-        "for a in (['models'], ['r0', 'viral_load'], ['simulate', 'viral_load', '--years', '1']): app(a, standalone_mode=False)\n"
+        "for a in (['models'], ['r0', 'viral_load'], ['simulate', 'viral_load', "
+        "'--years', '1']): app(a, standalone_mode=False)\n"
         "assert not {'pymc', 'pytensor', 'numba'} & set(sys.modules)\n"
         "sys.argv = ['hivfit', 'r0', 'nothing']; main()"
     )

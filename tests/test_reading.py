@@ -188,7 +188,10 @@ def test_aidsinfo_wide_takes_its_indicator_from_the_files_name(read):
 
 
 def test_aidsinfo_bulk(read):
-    header = "Indicator,Indicator_GId,Unit,Subgroup,Subgroup_Val_GId,Area,Area ID,Area Level,Time Period,Source,Data value,Formatted,Data_Denominator,Footnote"
+    header = (
+        "Indicator,Indicator_GId,Unit,Subgroup,Subgroup_Val_GId,Area,Area ID,Area "
+        "Level,Time Period,Source,Data value,Formatted,Data_Denominator,Footnote"
+    )
     rows = [
         ("HIV Prevalence", "Percent", "Adults (15-49) estimate", "Kenya,KEN", "5.51,5.5"),
         ("HIV Prevalence", "Percent", "Adults (15-49) lower estimate modelled", "Kenya,KEN", "4,4"),
@@ -213,7 +216,8 @@ def test_a_world_bank_zip_and_its_floor(tmp_path):
             "API_x.csv",
             '"Data Source","World Development Indicators",\n\n"Last Updated Date","2030-01-01",\n\n'
             '"Country Name","Country Code","Indicator Name","Indicator Code","2001","2002",\n'
-            '"Congo, Rep.","COG","Prevalence of HIV, total (% of population ages 15-49)","SH.DYN.AIDS.ZS","0.1","0.3",\n',
+            '"Congo, Rep.","COG","Prevalence of HIV, total (% of population ages '
+            '15-49)","SH.DYN.AIDS.ZS","0.1","0.3",\n',
         )
     table = read_files([tmp_path / "download.zip"]).table
     assert table[["country", "estimate", "source"]].to_numpy().tolist() == [

@@ -75,10 +75,9 @@ def r0(
     )
     _table(["parameter", "value", "sensitivity", "R = 1 at"], rows)
     for one in analysis.equilibria:
+        stability = "stable" if one.stable else "unstable"
         state = ", ".join(f"{key} {value:.6g}" for key, value in one.state.items())
-        print(
-            f"{one.kind.replace('_', '-')}, {'stable' if one.stable else 'unstable'} ({found['equilibria_in']}): {state}"
-        )
+        print(f"{one.kind.replace('_', '-')}, {stability} ({found['equilibria_in']}): {state}")
 
 
 def simulate(

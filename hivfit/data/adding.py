@@ -1,5 +1,6 @@
 """Writes an area's series into its country file, without losing what is there."""
 
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
@@ -22,10 +23,8 @@ def existing_files(folder: Path) -> dict[str, Path]:
     for path in country_files(folder):
         area = named_area(path)
         if not areas.country_code(area):
-            try:
+            with suppress(HivfitError):
                 area = read_country(path).table["country"].iloc[0]
-            except HivfitError:
-                pass
         found[areas.identity(area)] = path
     return found
 
@@ -67,7 +66,8 @@ def add_series(new: pd.DataFrame, folder: Path, current: Path | None, *, overwri
                 if not overwrite:
                     raise HivfitError(
                         f"{current} already has {key[1]} ({key[2]}), and its {lost} differs from the new file's. "
-                        "Nothing was changed. Use --overwrite to replace the whole series, or --indicator to add another."
+                        "Nothing was changed. Use --overwrite to replace the whole series, or "
+                        "--indicator to add another."
                     )
                 lossless = False
         series[key], changed = rows, changed + 1

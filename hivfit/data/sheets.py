@@ -44,12 +44,11 @@ class Sheet:
                 )
             if len(row) < width:
                 row += [""] * (width - len(row))
-            elif len(row) > width and any(cell.strip() for cell in row[width:]) and row[0].strip():
-                if any(cell.strip()[:1].isdigit() for cell in row[width:]):
-                    raise HivfitError(
-                        f"{self.label}, row {number}: {len(row)} cells under {width} titles. "
-                        "Put quotes round any cell with a comma in it, or add the missing title."
-                    )
+            elif len(row) > width and row[0].strip() and any(c.strip()[:1].isdigit() for c in row[width:]):
+                raise HivfitError(
+                    f"{self.label}, row {number}: {len(row)} cells under {width} titles. "
+                    "Put quotes round any cell with a comma in it, or add the missing title."
+                )
             if any(row):
                 yield number, row
 

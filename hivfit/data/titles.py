@@ -24,7 +24,8 @@ _PARTS = {
     "footnote": r"\b(footnotes?|notes?|comments?)\b",
 }
 _SUBGROUP = (
-    r"\b(wom[ae]n|m[ae]n|females?|males?|girls|boys|mothers?|maternal|pregnan\w+|pmtct|antenatal|anc|infants?|sex workers?"
+    r"\b(wom[ae]n|m[ae]n|females?|males?|girls|boys|mothers?|maternal|pregnan\w+|"
+    r"pmtct|antenatal|anc|infants?|sex workers?"
     r"|fsw|msm|pwid|inject\w*|transgender|prison\w*|key populations?|couples?|urban|rural|orphans?)\b"
 )
 _OTHER_MEASURE = (
@@ -44,14 +45,17 @@ _INDICATORS = {
     "population": r"\bpop(ulation)?\b",
 }
 _ABOUT_HIV = r"\b(hiv|vih|aids|art|plhiv|antiretroviral|viral|vl)\b"
-_ORDINARY = """a adult adults age aged ages aids all among and annual anti antiretroviral antiretrovirals api are art arv as at
-aware both bound bounds by central children count country coverage csv data death deaths diagnosed en estimate estimated estimates
-export final for fraction from general have hiv in incidence infected infection infections know knowledge knows living load loads
-mean measured median medium million millions modeled modelled national new newly no num number observed of old on or over overall pc
-pct people peple per perc percent percentage person persons plhiv plus plwh point pop population prev prevalence prevalencia
-proportion py rate receiving related reported retroviral sex sexes share spectrum status suppressed suppression supression survey
-surveys the their therapy thousand thousands to total treatment unaids uninfected val value values variant vih viral virally vl vls
-who with year years young yrs est figure obs"""
+_ORDINARY = """
+a adult adults age aged ages aids all among and annual anti antiretroviral antiretrovirals api are art arv as
+at aware both bound bounds by central children count country coverage csv data death deaths diagnosed en est
+estimate estimated estimates export figure final for fraction from general have hiv in incidence infected
+infection infections know knowledge knows living load loads mean measured median medium million millions
+modeled modelled national new newly no num number obs observed of old on or over overall pc pct people peple
+per perc percent percentage person persons plhiv plus plwh point pop population prev prevalence prevalencia
+proportion py rate receiving related reported retroviral sex sexes share spectrum status suppressed
+suppression supression survey surveys the their therapy thousand thousands to total treatment unaids
+uninfected val value values variant vih viral virally vl vls who with year years young yrs
+"""
 ORDINARY = frozenset(_ORDINARY.split())
 
 

@@ -36,9 +36,8 @@ def factor_of(harvest: Harvest, meaning: Meaning, entries: Sequence[Entry]) -> f
         return meaning.multiple
     per = _base(harvest, meaning, entries)
     if per != indicator.per:
-        harvest.note(
-            f"{meaning.indicator} is {'a fraction' if per == 1 else f'per {per:,}'}, and was converted to {indicator.unit}."
-        )
+        base = "a fraction" if per == 1 else f"per {per:,}"
+        harvest.note(f"{meaning.indicator} is {base}, and was converted to {indicator.unit}.")
     return indicator.per / per
 
 

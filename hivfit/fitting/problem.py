@@ -92,7 +92,7 @@ class Problem:
         for series in self.series:
             if series.indicator == "viral_suppression" and "suppression" in roles and len(series.years) > 1:
                 chosen["suppression"] = walks.drift(years, series.years[0], series.years[-1], "suppression")
-        for role in roles & {"testing", "treatment"}:
+        for role in (role for role in ("testing", "treatment") if role in roles):
             chosen[role] = walks.roll_out(years, start, last, role if diagnosed else "treatment")
         return chosen | {
             "transmission": walks.transmission(years, take_off(self.table) or years[0], last, prior)

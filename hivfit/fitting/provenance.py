@@ -35,10 +35,8 @@ def provenance(model: Model, table: pd.DataFrame, settings: FitSettings) -> dict
     }
 
 
-def check_format(path: Path, record: dict[str, Any]) -> None:
-    if "format_version" not in record:
+def check_format(path: Path, stored: int | None) -> None:
+    if stored is None:
         raise HivfitError(f"{path}: this is not a fit saved by hivfit.")
-    if record["format_version"] > FORMAT_VERSION:
-        raise HivfitError(
-            f"{path}: saved in format {record['format_version']} by a later hivfit. Upgrade hivfit."
-        )
+    if stored > FORMAT_VERSION:
+        raise HivfitError(f"{path}: saved in format {stored} by a later hivfit. Upgrade hivfit.")

@@ -85,5 +85,5 @@ def load_fit(path: str | Path, model: Model | None = None) -> Fit:
             idata = stored.load()
     except (OSError, ValueError) as error:
         raise HivfitError(f"{path}: cannot be opened as a fit ({error}). Delete it and run again.") from error
-    check_format(Path(path), idata.attrs)
+    check_format(Path(path), idata.attrs.get("format_version"))
     return Fit(model or load_model(idata.attrs["model"]), idata)

@@ -29,7 +29,9 @@ def sample(problem: Problem, start: np.ndarray) -> Sampled:
     centre, covariance = start, np.linalg.inv(jacobian.T @ jacobian)
     nearby = rng.multivariate_normal(centre, covariance, 100, method="cholesky")
     error = solver_error(problem, nearby)
-    for attempt, (acceptance, length, low_rank) in enumerate(_CARE[: sampler.retries + 1], start=1):
+    attempts = 0
+    for acceptance, length, low_rank in _CARE[: sampler.retries + 1]:
+        attempts += 1
         if not error <= 0.7 * MOST_SOLVER_ERROR:
             problem = replace(problem, resolution=2 * problem.resolution)
         run = run_nuts(
@@ -50,4 +52,4 @@ def sample(problem: Problem, start: np.ndarray) -> Sampled:
         # The draws know the posterior's shape better than the curvature at one point does.
         draws = run.z.reshape(-1, len(start))
         centre, covariance = draws.mean(axis=0), 0.9 * np.cov(draws.T) + 0.1 * covariance
-    return Sampled(problem, run, diagnostics, attempt)
+    return Sampled(problem, run, diagnostics, attempts)

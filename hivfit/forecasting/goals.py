@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import cache
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -77,7 +78,9 @@ def answer(question: Question, futures: Mapping[str, Future], shares: Mapping[st
         def mixed(level: float | None, group: dict[str, float] = group) -> float:
             return sum(share * chance_at(model, level) for model, share in group.items())
 
-        found = _least(mixed, levels, question.probability) if group else {"answer": NOT_REPRESENTED}
+        found: dict[str, Any] = (
+            _least(mixed, levels, question.probability) if group else {"answer": NOT_REPRESENTED}
+        )
         if question.lever in TARGETS and "level" in found:
             runs = (
                 futures[model].run([as_scenario(question, float(found["level"]))], goal.year)

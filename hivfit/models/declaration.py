@@ -4,7 +4,7 @@ import inspect
 import math
 import re
 from collections.abc import Iterable
-from typing import get_args
+from typing import TypeAlias, get_args
 
 import sympy as sp
 
@@ -26,7 +26,7 @@ from hivfit.models.parts import (
     State,
 )
 
-Rate = sp.Expr | float
+Rate: TypeAlias = sp.Expr | float
 _RESERVED = {"N", "R0", "time", "z", "z_name", "chain", "draw", "year", "initial_prevalence"}
 
 

@@ -27,7 +27,9 @@ SUMMARIES = {
     "weights": "weight,status",
     "backtest": f"origin,year,observed,{_INTERVAL},lower_80,upper_80,crps,status",
     "checks": "indicator,age,observed_age,fitted_to,mean_error,recent_ratio,far_off,status",
-    "identifiability": "parameter,verdict,contraction,own_prior_effect,other_prior,other_prior_effect,profile_rise,status",
+    "identifiability": (
+        "parameter,verdict,contraction,own_prior_effect,other_prior,other_prior_effect,profile_rise,status"
+    ),
     "sensitivity": "quantity,parameter,value,index_median,index_lower,index_upper,threshold_median,threshold_lower,"
     "threshold_upper,share_with_threshold,prcc,status",
 }

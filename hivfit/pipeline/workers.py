@@ -44,13 +44,12 @@ def _perform(step: str, log: Path, arguments: dict[str, Any]) -> str | None:
         with log.open("w") as stream, redirect_stdout(stream), redirect_stderr(stream):
             wall, cpu = time.perf_counter(), time.process_time()
             getattr(importlib.import_module(module), function)(**arguments)
+            wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
             # Snakemake's benchmark sees all workers at once; this line is the job's own.
             peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
                 2**20 if sys.platform == "darwin" else 2**10
             )
-            print(
-                f"wall_s={time.perf_counter() - wall:.2f} cpu_s={time.process_time() - cpu:.2f} worker_peak_mb={peak:.0f}"
-            )
+            print(f"wall_s={wall:.2f} cpu_s={cpu:.2f} worker_peak_mb={peak:.0f}")
     except HivfitError as error:
         return str(error)
     except OSError as error:

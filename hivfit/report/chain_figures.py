@@ -7,6 +7,7 @@ import matplotlib.pyplot as plt
 import pandas as pd
 import xarray as xr
 from arviz_plots import plot_pair, plot_rank, plot_trace
+from matplotlib.rcsetup import cycler
 
 from hivfit.fitting.result import Fit
 from hivfit.report.canvas import COLOURS, STYLE, VERMILION, Figure, captured
@@ -29,7 +30,7 @@ def chain_figures(fit: Fit, names: list[str]) -> Iterator[Figure]:
     style = STYLE | {
         "font.size": 8,
         "axes.titlesize": 8,
-        "axes.prop_cycle": mpl.cycler(color=COLOURS),
+        "axes.prop_cycle": cycler(color=COLOURS),
         "lines.linewidth": 0.7,
     }
     for name, draw in (("trace", plot_trace), ("rank", plot_rank), ("pair", plot_pair)):

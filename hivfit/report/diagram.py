@@ -1,5 +1,7 @@
 """A flow diagram, laid out from the declaration."""
 
+from typing import Any
+
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
@@ -74,7 +76,8 @@ def diagram(form: Form) -> Figure:
                 flow, flow.rate
             )
     places = _positions(model.symbols(), edges)
-    boxes, labels = np.array(list(places.values())), []
+    boxes = np.array(list(places.values()))
+    labels: list[np.ndarray] = []
     routes = []
     for source, target in sorted(edges, key=lambda edge: np.linalg.norm(places[edge[0]] - places[edge[1]])):
         bend, spot = _route(places[source], places[target], boxes, labels)
@@ -89,21 +92,27 @@ def diagram(form: Form) -> Figure:
         drawing = Drawing(figsize=(max(high[0] - low[0], 5.5) * 0.8, (high[1] - low[1]) * 0.8))
         axes = drawing.add_axes((0, 0, 1, 1), xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
         axes.axis("off")
-        centred = {"ha": "center", "va": "center"}
+        centred: dict[str, Any] = {"ha": "center", "va": "center"}
         for source, target, bend, spot in routes:
             colour = (
                 VERMILION
                 if not model.states[source.name].infected and model.states[target.name].infected
                 else GREY
             )
-            arc = {"connectionstyle": f"arc3,rad={bend}", "shrinkA": 14, "shrinkB": 15, "mutation_scale": 11}
+            arc: dict[str, Any] = {
+                "connectionstyle": f"arc3,rad={bend}",
+                "shrinkA": 14,
+                "shrinkB": 15,
+                "mutation_scale": 11,
+            }
             axes.add_patch(
                 FancyArrowPatch(
                     tuple(places[source]), tuple(places[target]), arrowstyle="-|>", color=colour, **arc
                 )
             )
             axes.text(
-                *spot,
+                spot[0],
+                spot[1],
                 _math(edges[source, target]),
                 size=8.5,
                 bbox={"fc": "white", "ec": "none", "pad": 0.6},
@@ -112,7 +121,8 @@ def diagram(form: Form) -> Figure:
         for state in model.states.values():
             fill = "#ffffff" if not state.infected else "#d7ebf7" if state.care in ON_ART else "#fbe3d3"
             axes.text(
-                *places[state.symbol],
+                places[state.symbol][0],
+                places[state.symbol][1],
                 _math(state.symbol),
                 size=11,
                 bbox={"fc": fill, "ec": INK, "boxstyle": "round,pad=0.35"},

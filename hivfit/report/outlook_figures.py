@@ -146,5 +146,8 @@ def backtest(table: pd.DataFrame) -> Figure:
         plot.axes.set(xlabel="Year", ylabel="%")
         plot.axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
         plot.legend()
-        caption = "Each stretch was predicted from earlier years alone. The band is for the published figure, not the truth."
+        caption = (
+            "Each stretch was predicted from earlier years alone. The band is for the "
+            "published figure, not the truth."
+        )
         return plot.done("backtest", caption, table)

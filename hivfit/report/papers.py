@@ -36,7 +36,7 @@ def _r_curves(study: Replication) -> Iterator[Figure]:
         with panel(f"R against {name}", height=1.9) as plot:
             plot.axes.plot(table[name], table["R"], color=BLUE)
             plot.axes.axhline(1, color=GREY, lw=0.8)
-            plot.axes.plot(analysis.values[name], analysis.r0, "o", color=INK, ms=4, clip_on=False)
+            plot.axes.plot(analysis.values[name], analysis.r0_at(), "o", color=INK, ms=4, clip_on=False)
             top = min(1.1 * table["R"].max(), 3 * max(analysis.r0 or 0, 1))
             plot.axes.set(xlabel=analysis.model.parameters[name].meaning, ylabel="R", ylim=(0, top))
             plot.axes.xaxis.set_major_formatter(short_numbers())

@@ -12,7 +12,8 @@ from hivfit.data.titles import age_band, words
 _ROLES = {
     "year": r"(survey |calendar |data )?(years?|yr|date|time|period|time period|ann?ee|an[no]o?|año|jahr)( of survey)?",
     "code": r"(country |area |location )?(code|iso( ?[23])?( code)?|iso alpha [23]( code)?)|iso 3 c|area id",
-    "name": r"(country|countries|entity|area|location|nation|pays|pa[ií]s|economy)( name| region| or area| territory)?|name"
+    "name": r"(country|countries|entity|area|location|nation|pays|pa[ií]s|economy)( name|"
+    r" region| or area| territory)?|name"
     r"|geo\w* area\w*|region subregion country or area",
     "region": r"(region|province|state|county|district|zone|subnational|admin 1)( name)?",
     "indicator": r"(indicator|series|measure|variable|metric)( name)?",
@@ -26,7 +27,10 @@ _ROLES = {
     "survey": r"survey ?(id|name|type)?",
 }
 _WHOLE = r"|all|total|both( sexes)?|btsx|national|persons?|overall|all regions|male and female|t"
-_WORLD_REGION = r"africa|asia|europe|america|pacific|caribbean|oceania|middle east|eastern mediterranean|^(afr|amr|emr|eur|sear|wpr)o?$|^(ssa|esa|wca|mena|lac)$"
+_WORLD_REGION = (
+    r"africa|asia|europe|america|pacific|caribbean|oceania|middle east|eastern "
+    r"mediterranean|^(afr|amr|emr|eur|sear|wpr)o?$|^(ssa|esa|wca|mena|lac)$"
+)
 
 
 def role_of(title: str) -> str:

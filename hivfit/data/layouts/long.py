@@ -1,4 +1,4 @@
-"""Years down the rows: the tidy table, the UNAIDS workbook, Our World in Data, and most tables that people type."""
+"""Years down the rows: the tidy table, the UNAIDS workbook, Our World in Data, and most typed tables."""
 
 import re
 from collections import Counter
@@ -59,7 +59,8 @@ def _titles(head: list[list[str]], at: int, roles: dict[str, int]) -> tuple[list
             break
         if all(read_title(title).indicator for title in titles[first:] if title):
             break
-        group, seen = "", set()
+        group = ""
+        seen: set[str] = set()
         for column in range(first, len(titles)):
             own = above[column] if column < len(above) else ""
             # A repeat under one merged title belongs to a group whose own title is lost.
