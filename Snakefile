@@ -1,4 +1,3 @@
-from hivfit.pipeline.lock import hold_folder
 from hivfit.pipeline.plan import Plan
 
 
@@ -6,7 +5,6 @@ configfile: "config/config.yaml"
 
 
 plan = Plan.or_exit(config)
-held = []
 
 
 include: "workflow/rules/common.smk"
@@ -20,10 +18,6 @@ rule all:
     default_target: True
     input:
         "results/index.html",
-
-
-onstart:
-    held.append(hold_folder())
 
 
 onsuccess:

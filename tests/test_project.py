@@ -1,5 +1,6 @@
 import tomllib
 
+import model_docs
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
@@ -30,3 +31,7 @@ def test_conda_installs_what_make_installs():
     ]
     assert install.endswith(" ".join(pip["pip"]))
     assert python.startswith(f"python{PROJECT['requires-python']}")
+
+
+def test_the_models_page_matches_the_declarations():
+    assert model_docs.PAGE.read_text() == model_docs.page(), "run: python -m tests.model_docs"

@@ -169,5 +169,5 @@ def test_the_uniformity_test_catches_an_overconfident_sampler():
         "right": rng.integers(0, 100, 100),
         "narrow": (99.9 * stats.norm.cdf(2 * rng.normal(size=100))).astype(int),
     }
-    table = pd.DataFrame(ranks).melt(var_name="quantity", value_name="rank").assign(model="m", status="ok")
+    table = pd.DataFrame(ranks).melt(var_name="quantity", value_name="rank").assign(model="m", rhat_max=1.0)
     assert uniformity(table)["uniform"].tolist() == [True, False]

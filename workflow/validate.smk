@@ -17,6 +17,8 @@ MODELS = {2025: BUILT_IN, 2019: ["cascade", "viral_load", "treatment_condom"]}
 CALIBRATED = ["cascade", "viral_load"]
 DATA_SETS, BATCH = 100, 10
 SETTINGS = FitSettings().model_dump_json()
+# Ranks need only 99 nearly independent draws.
+SHORT_CHAINS = FitSettings(sampler={"draws": 400, "retries": 0}).model_dump_json()
 CODE = source_digest(*FIT_CODE)
 
 
@@ -113,7 +115,7 @@ rule calibrate:
         "results/logs/validation/calibration/{model}/{first}.log",
     params:
         model="{model}",
-        settings=SETTINGS,
+        settings=SHORT_CHAINS,
         data_sets=lambda wildcards: [int(wildcards.first) + k for k in range(BATCH)],
         stamp=stamp,
     message:

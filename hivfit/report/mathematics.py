@@ -10,9 +10,14 @@ from hivfit.models.equations import Form, counted
 from hivfit.models.parts import Flow
 
 
+def decimals(expression: sp.Expr) -> sp.Expr:
+    """3.672, not 459/125."""
+    expression = sp.sympify(expression)
+    return expression.xreplace({r: sp.Float(r, 4) for r in expression.atoms(sp.Rational) if r.q > 10})
+
+
 def _typeset(expression: sp.Expr) -> str:
-    decimals = {r: sp.Float(r, 6) for r in expression.atoms(sp.Rational) if r.q > 10}
-    markup = sp.mathml(expression.xreplace(decimals), printer="presentation")
+    markup = sp.mathml(decimals(expression), printer="presentation")
     # A little space keeps names of several letters apart.
     markup = markup.replace("<mo>-</mo>", "<mo>−</mo>").replace(
         "<mo>&InvisibleTimes;</mo>", '<mspace width="0.2em"/>'
@@ -34,16 +39,25 @@ def forces(form: Form) -> dict[Flow, sp.Symbol]:
     }
 
 
+def balances(form: Form) -> dict[sp.Symbol, tuple[list[sp.Expr], sp.Expr]]:
+    """For each state, the flows into it and the rate at which it is left."""
+    names = forces(form)
+    return {
+        state: (
+            [names.get(flow, flow.rate) * (flow.source or 1) for flow in form.flows if flow.target == state],
+            sp.Add(*(names.get(flow, flow.rate) for flow in form.flows if flow.source == state)),
+        )
+        for state in form.model.symbols()
+    }
+
+
 def equations(form: Form) -> list[Markup]:
-    """What flows in, less what flows out, for each state."""
     names, model = forces(form), form.model
     lines = list(
         dict.fromkeys(_line(_typeset(symbol), _typeset(flow.rate)) for flow, symbol in names.items())
     )
-    for state in model.symbols():
-        arriving = [names.get(f, f.rate) * (f.source or 1) for f in form.flows if f.target == state]
-        leaving = sp.Add(*(names.get(flow, flow.rate) for flow in form.flows if flow.source == state))
-        right = "<mo>+</mo>".join(_typeset(sp.sympify(term)) for term in arriving)
+    for state, (arriving, leaving) in balances(form).items():
+        right = "<mo>+</mo>".join(map(_typeset, arriving))
         if leaving != 0:
             right += f"<mo>−</mo>{_typeset(sp.Mul(leaving, state, evaluate=False))}"
         lines.append(

@@ -49,14 +49,14 @@ def ranks(template: Problem, data_set: int) -> pd.DataFrame:
         name: int(np.sum(v[1:] < v[0]))
         for name, v in _watched(sampled.problem, np.vstack([truth, thinned])).items()
     }
-    columns = {"model": template.model.name, "data_set": data_set, "status": sampled.diagnostics.status}
+    columns = {"model": template.model.name, "data_set": data_set, "rhat_max": sampled.diagnostics.rhat_max}
     return pd.DataFrame({**columns, "quantity": list(found), "rank": list(found.values())})
 
 
 def uniformity(all_ranks: pd.DataFrame) -> pd.DataFrame:
     """A chi-square test for each quantity, at 5% over all of a model's quantities (Bonferroni).
 
-    Unconverged fits stay in: leaving them out would flatter the sampler.
+    Poorly mixed fits stay in: leaving them out would flatter the sampler.
     """
     rows = []
     for (model, quantity), part in all_ranks.groupby(["model", "quantity"], sort=False):
@@ -65,7 +65,7 @@ def uniformity(all_ranks: pd.DataFrame) -> pd.DataFrame:
             "model": model,
             "quantity": quantity,
             "data_sets": len(part),
-            "unconverged": (part["status"] != "ok").sum(),
+            "worst_rhat": part["rhat_max"].max(),
         }
         rows.append(row | {"p_value": chisquare(counts).pvalue})
     table = pd.DataFrame(rows)

@@ -3,6 +3,7 @@ from pathlib import Path
 import snakemake.benchmark
 from snakemake.exceptions import WorkflowError
 
+from hivfit.pipeline.lock import hold_folder
 from hivfit.pipeline.workers import perform
 
 # By default each job's benchmark reads every worker's memory map twice a second, which costs more than many jobs.
@@ -27,3 +28,14 @@ def step(name, input, output, params, log):
 
 def each_model(name):
     return expand("results/{{country}}/{model}/{name}", model=plan.models, name=name)
+
+
+held = []
+
+
+onstart:
+    held.append(hold_folder())
+    # Snakemake 9's limit on jobs a second leaves a timer running for every finished job, so its cost
+    # grows with the square of the run. Only a cluster needs the limit.
+    if workflow.local_exec:
+        workflow.scheduler.job_rate_limiter = None

@@ -28,7 +28,11 @@ rule country_report:
 
 rule summary:
     input:
-        bundles=[path.format(country=c) for c in plan.countries for path in (*each_model("tables.json"), rules.forecast.output.tables)],
+        bundles=[
+            path.format(country=c)
+            for c in plan.countries
+            for path in (*each_model("tables.json"), rules.forecast.output.tables)
+        ],
     output:
         **{name: report(f"results/summary/{name}.csv", category="Tables") for name in SUMMARIES},
     log:

@@ -52,7 +52,8 @@ m.flow(J, V, nu)
 m.flow(T, R, gamma)
 m.flow(R, V, rho)
 m.flow(T, A, dropout)
-m.flow(R, J, dropout)
+# Not back to J, from where starting ART again would cure resistance.
+m.flow(R, V, dropout)
 m.death(V, delta)
 m.exit(mu)
 

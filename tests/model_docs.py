@@ -1,0 +1,61 @@
+"""The part of docs/models.md that comes from the declarations."""
+
+from pathlib import Path
+
+import sympy as sp
+
+from hivfit.models import load_model
+from hivfit.models.equations import calibrated_form, published_form
+from hivfit.models.papers import paper_of
+from hivfit.models.registry import BUILT_IN
+from hivfit.report import model_words
+from hivfit.report.mathematics import balances, decimals, forces
+
+PAGE = Path(__file__).parents[1] / "docs/models.md"
+MARK = "<!-- generated -->\n"
+
+
+def equations(form):
+    lines = dict.fromkeys(f"{name} = {flow.rate}" for flow, name in forces(form).items())
+    for state, (arriving, leaving) in balances(form).items():
+        gains = " + ".join(str(decimals(term)) for term in arriving)
+        lines[f"{state}' = {gains} - {sp.Mul(decimals(leaving), state, evaluate=False)}"] = None
+    return ["```", *lines, "```", ""]
+
+
+def section(model):
+    paper = paper_of(model.name)
+    lines = [
+        "",
+        f"## {model.name}",
+        "",
+        f"{model.source}{f', *{paper.title}*' if paper else ''}.",
+        model.summary,
+        "",
+    ]
+    lines += ["; ".join(f"`{name}` {state.meaning}" for name, state in model.states.items()) + ".", ""]
+    if paper:
+        lines += [
+            "As published" + ", before it is divided by N" * model.fractions + ":",
+            "",
+            *equations(published_form(model)),
+        ]
+    lines += ["As fitted:", "", *equations(calibrated_form(model))]
+    lines += ["| parameter | meaning | default | in a fit (95% range) | source |", "|---|---|---|---|---|"]
+    for name, p in model.parameters.items():
+        cells = [f"`{name}`", p.meaning, "**repair**" if p.repair else f"{p.published:.7g}"]
+        lines.append(
+            f"| {' | '.join([*cells, model_words.calibration(p), model_words.calibration_source(p)])} |"
+        )
+    if missing := model_words.cannot_give(model):
+        lines += ["", f"It cannot give {' or '.join(f'`{name}`' for name in missing)}."]
+    return lines + (["", "The paper's slips:", "", *(f"- {slip}" for slip in paper.slips)] if paper else [])
+
+
+def page():
+    generated = "\n".join(line for name in BUILT_IN for line in section(load_model(name)))
+    return PAGE.read_text().split(MARK)[0] + MARK + generated + "\n"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page())
