@@ -1,3 +1,4 @@
+import copy
 import json
 from dataclasses import replace
 from types import SimpleNamespace
@@ -17,7 +18,7 @@ from hivfit.fitting.diagnostics import Diagnostics, diagnose
 from hivfit.fitting.point_fit import point_fit
 from hivfit.fitting.problem import Problem
 from hivfit.fitting.result import load_fit
-from hivfit.models import load_model
+from hivfit.models import Prior, load_model
 from hivfit.models.registry import BUILT_IN
 from hivfit.settings import FitSettings
 
@@ -158,6 +159,11 @@ def test_a_damaged_or_later_file_is_refused(kenya_fit, tmp_path):
         load_fit(path)
 
 
-def test_a_changed_model_is_not_run_on_old_draws(kenya_fit):
-    with pytest.raises(HivfitError, match="has changed"):
-        replace(kenya_fit("viral_load")[0], model=load_model("drug_resistance")).paths()
+def test_a_changed_model_is_not_run_on_old_draws_but_a_reworded_one_is(kenya_fit):
+    result, edited = kenya_fit("viral_load")[0], copy.deepcopy(MODEL)
+    edited.parameters["delta"] = replace(edited.parameters["delta"], meaning="Other words")
+    assert replace(result, model=edited).paths(draws=1).r0() == result.paths(draws=1).r0()
+    edited.parameters["delta"] = replace(edited.parameters["delta"], calibrated=Prior(0.09, 0.2, ""))
+    for model in (edited, load_model("drug_resistance")):
+        with pytest.raises(HivfitError, match="has changed"):
+            replace(result, model=model).paths()

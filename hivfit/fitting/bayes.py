@@ -14,7 +14,7 @@ from hivfit.fitting.paths import Paths, estimated
 from hivfit.fitting.predictive import replicate
 from hivfit.fitting.problem import Problem
 from hivfit.fitting.provenance import provenance
-from hivfit.fitting.result import Fit
+from hivfit.fitting.result import Fit, check_values
 from hivfit.fitting.sampling import sample
 from hivfit.fitting.seeds import stream
 from hivfit.models.declaration import Model
@@ -37,6 +37,7 @@ def bayesian_fit(model: Model, table: pd.DataFrame, settings: FitSettings, point
         "status": sampled.diagnostics.status,
         "diagnostics": asdict(sampled.diagnostics) | {"attempts": sampled.attempts},
         "resolution": problem.resolution,
+        "check_values": check_values(problem, sampled.run.z[0, 0]),
     }
     groups = {}
     prior = rng.standard_normal((1, _PRIOR_DRAWS, len(problem.variables)))

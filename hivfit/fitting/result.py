@@ -55,11 +55,15 @@ class Fit:
     def problem(self) -> Problem:
         if self.failed:
             raise HivfitError(f"{self.country}, {self.model.name}: {self.status}")
-        if self.idata.attrs["model_hash"] != self.model.fingerprint:
-            raise HivfitError(f"{self.model.name} has changed since this fit was made. Fit it again.")
         settings = FitSettings.model_validate_json(self.idata.attrs["settings"])
         problem = Problem.build(self.model, self.table, settings)
-        return replace(problem, resolution=float(self.idata.attrs["resolution"]))
+        problem = replace(problem, resolution=float(self.idata.attrs["resolution"]))
+        z = self.idata["posterior"]["z"]
+        if list(z["z_name"].to_numpy()) != problem.variables or not np.allclose(
+            check_values(problem, z.to_numpy()[0, 0]), self.idata.attrs["check_values"], rtol=1e-4, atol=0
+        ):
+            raise HivfitError(f"{self.model.name} has changed since this fit was made. Fit it again.")
+        return problem
 
     def paths(self, *, draws: int | None = None, horizon: int | None = None) -> Paths:
         """Up to `draws` evenly spaced draws, carried to `horizon` on new steps from the prior."""
@@ -70,6 +74,12 @@ class Fit:
     def save(self, path: str | Path) -> None:
         # Built in memory, since HDF5 does not report a full disk cleanly.
         write_bytes(Path(path), bytes(self.idata.to_netcdf(engine="h5netcdf")))
+
+
+def check_values(problem: Problem, z: np.ndarray) -> np.ndarray:
+    """Stored with a fit, so that its draws are never run through other equations or priors unnoticed."""
+    paths = Paths.of(problem, z)
+    return np.concatenate([paths.indicator("prevalence")[0], paths.indicator("incidence")[0]])
 
 
 def continued(problem: Problem, z: np.ndarray) -> Paths:

@@ -1,6 +1,7 @@
 """ArviZ's trace, rank and pair plots of a fit's main parameters."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
@@ -13,6 +14,11 @@ from hivfit.fitting.result import Fit
 from hivfit.report.canvas import COLOURS, STYLE, VERMILION, Figure, captured
 
 _SHOWN_DRAWS = 250
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "trace": {"col_wrap": 2},
+    "rank": {"col_wrap": 2, "stats": {"ecdf_pit": {"n_simulations": 200}}},
+    "pair": {"visuals": {"scatter": {"size": 4, "alpha": 0.4}}},
+}
 _CAPTIONS = {
     "trace": "ArviZ trace plot, thinned; a colour a chain. Chains should overlap, with no trend.",
     "rank": "ArviZ rank plot, thinned: each chain's ranks against uniform. Lines should stay near zero.",
@@ -35,10 +41,7 @@ def chain_figures(fit: Fit, names: list[str]) -> Iterator[Figure]:
     }
     for name, draw in (("trace", plot_trace), ("rank", plot_rank), ("pair", plot_pair)):
         with mpl.rc_context(style):
-            options = (
-                {"visuals": {"scatter": {"size": 4, "alpha": 0.4}}} if name == "pair" else {"col_wrap": 2}
-            )
-            plots = draw(tree, backend="matplotlib", figure_kwargs={"figsize": (4.8, 4.2)}, **options)
+            plots = draw(tree, backend="matplotlib", figure_kwargs={"figsize": (4.8, 4.2)}, **_OPTIONS[name])
             drawing = plots.viz["figure"].item()
             drawing.subplots_adjust(left=0.15, right=0.97, bottom=0.11, top=0.87, wspace=0.45, hspace=0.55)
             converged = fit.status == "ok"
