@@ -188,6 +188,7 @@ def test_a_missing_lever_is_not_represented_and_the_ensemble_says_what_it_rests_
         assert impact.loc[(scenario, "ensemble"), "rests_on"] == "cascade"
     assert impact.loc[("both", "cascade"), "median"] > impact.loc[("prep", "cascade"), "median"] > 0
     assert impact.loc[("prep", "viral_load"), "warning"].startswith("far off")
+    assert impact.loc[("prep", "viral_load"), "warning"].endswith("assumes that no one on ART transmits")
     assert (
         "far off" in impact.loc[("prep", "ensemble"), "warning"]
         and not impact.loc[("prep", "cascade"), "warning"]

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from hivfit.forecasting.projection import Projection
+from hivfit.models.declaration import Model
+from hivfit.models.observables import art_stops_transmission
 
 MAIN_OUTCOMES = {"new_infections": "infections_averted", "aids_deaths": "deaths_averted"}
 OUTCOMES = MAIN_OUTCOMES | {
@@ -23,8 +25,19 @@ def averted(run: Projection, indicator: str) -> np.ndarray:
     return np.column_stack([people, 100 * people / np.maximum(before.sum(axis=1), 1e-300)])
 
 
-def warning(indicator: str, shares: Mapping[str, float], checks: pd.DataFrame) -> str:
-    """An impact is only as good as the model's incidence or deaths."""
+def warning(
+    indicator: str, shares: Mapping[str, float], models: Mapping[str, Model], checks: pd.DataFrame
+) -> str:
+    """An impact is only as good as its models' incidence or deaths, and what they assume of ART."""
+    found = [_against_published(indicator, shares, checks)]
+    perfect = sum(share for name, share in shares.items() if art_stops_transmission(models[name]))
+    if indicator == "new_infections" and perfect:
+        who = "assumes" if len(shares) == 1 else f"{perfect / sum(shares.values()):.0%} of the weight assumes"
+        found.append(f"{who} that no one on ART transmits")
+    return "; ".join(filter(None, found))
+
+
+def _against_published(indicator: str, shares: Mapping[str, float], checks: pd.DataFrame) -> str:
     series, label = _CHECKED_BY.get(indicator.removesuffix("_15plus"), ("", ""))
     rows = checks[(checks["indicator"] == series) & checks["model"].isin(shares)] if len(checks) else checks
     if rows.empty:

@@ -47,6 +47,7 @@ class _Outlook:
         self, fits: Sequence[Fit], settings: ForecastSettings, shares: dict[str, float], checks: pd.DataFrame
     ) -> None:
         self.fits = {fit.model.name: fit for fit in fits}
+        self.models = {name: fit.model for name, fit in self.fits.items()}
         self.settings, self.shares, self.checks = settings, shares, checks
         last = [fit.problem.last_data_year for fit in fits]
         first = max(int(fit.problem.years[0]) for fit in fits)
@@ -122,7 +123,7 @@ class _Outlook:
         for model, members, draws in self._with_ensemble(
             {m: run.indicator(indicator) for m, run in runs.items()}
         ):
-            bands = {age_band(self.fits[member].model, indicator) for member in members}
+            bands = {age_band(self.models[member], indicator) for member in members}
             labels = {"indicator": indicator, "rests_on": " ".join(members)}
             age = "adults" if indicator in CASCADE and len(bands) > 1 else bands.pop()
             columns = {
@@ -153,10 +154,10 @@ class _Outlook:
                     "outcome": impact.OUTCOMES[indicator],
                     **interval(draws[:, 0]),
                     **interval(draws[:, 1], "percent_"),
-                    "age": age_band(self.fits[next(iter(members))].model, indicator),
+                    "age": age_band(self.models[next(iter(members))], indicator),
                     "represented": True,
                     "rests_on": " ".join(members),
-                    "warning": impact.warning(indicator, members, self.checks),
+                    "warning": impact.warning(indicator, members, self.models, self.checks),
                     "target_missed": np.average(
                         [runs[m].missed.mean() for m in members], weights=list(members.values())
                     ),

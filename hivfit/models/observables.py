@@ -82,6 +82,14 @@ def observables(model: Model) -> dict[str, sp.Expr]:
     return given
 
 
+def art_stops_transmission(model: Model) -> bool:
+    """Whether no one on ART transmits, so that infections all but vanish at high coverage."""
+    treated = [state.symbol for state in model.states.values() if state.care in ON_ART]
+    return bool(treated) and not any(
+        flow.rate.has(*treated) for flow in model.flows if flow.kind == "infection"
+    )
+
+
 def age_band(model: Model, indicator: str) -> str:
     if indicator.startswith("child_"):
         return CHILDREN

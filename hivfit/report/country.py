@@ -12,6 +12,7 @@ from hivfit.forecasting.scenarios import BASELINE
 from hivfit.forecasting.settings import ForecastSettings
 from hivfit.models.declaration import Model
 from hivfit.models.equations import calibrated_form
+from hivfit.models.observables import art_stops_transmission
 from hivfit.report import mathematics, model_words
 from hivfit.report.canvas import Figure
 from hivfit.report.chart import chart_data
@@ -83,6 +84,8 @@ class CountryReport:
     def headline(self) -> dict[str, Any]:
         """As plain JSON, with None for NaN."""
         found = {"name": self.name, **headline(self.tables, self.data.table)}
+        perfect = [result.name for result in self.results if art_stops_transmission(result.model)]
+        found["perfect_art"] = [name for name in perfect if name in found.get("members", ())]
         return json.loads(json.dumps(found), parse_constant=lambda _: None)
 
     def write(self, path: Path) -> None:

@@ -10,12 +10,13 @@ from matplotlib.figure import Figure as Drawing
 from matplotlib.mathtext import MathTextParser
 from matplotlib.patches import FancyArrowPatch
 
-from hivfit.models.equations import Form
+from hivfit.models.equations import Form, counted
 from hivfit.models.parts import ON_ART
 from hivfit.report.canvas import GREY, INK, STYLE, VERMILION, Figure, captured
-from hivfit.report.mathematics import forces
+from hivfit.report.mathematics import decimals, forces
 
 _ACROSS, _DOWN = 1.7, 1.0
+_MOST_LABELS = 16
 Edges = dict[tuple[sp.Symbol, sp.Symbol], sp.Expr]
 
 
@@ -43,7 +44,7 @@ def _positions(states: list[sp.Symbol], edges: Edges) -> dict[sp.Symbol, np.ndar
 
 
 def _math(expression: sp.Expr) -> str:
-    text = f"${sp.latex(expression)}$"
+    text = f"${sp.latex(decimals(expression))}$"
     try:
         MathTextParser("path").parse(text)
     except ValueError:
@@ -69,13 +70,14 @@ def _route(
 
 def diagram(form: Form) -> Figure:
     model, names = form.model, forces(form)
+    shown = counted(model)
     edges: Edges = {}
     for flow in form.flows:
-        if flow.source and flow.target:
+        if flow.source in shown and flow.target in shown:
             edges[flow.source, flow.target] = edges.get((flow.source, flow.target), 0) + names.get(
                 flow, flow.rate
             )
-    places = _positions(model.symbols(), edges)
+    places = _positions(shown, edges)
     boxes = np.array(list(places.values()))
     labels: list[np.ndarray] = []
     routes = []
@@ -110,15 +112,16 @@ def diagram(form: Form) -> Figure:
                     tuple(places[source]), tuple(places[target]), arrowstyle="-|>", color=colour, **arc
                 )
             )
-            axes.text(
-                spot[0],
-                spot[1],
-                _math(edges[source, target]),
-                size=8.5,
-                bbox={"fc": "white", "ec": "none", "pad": 0.6},
-                **centred,
-            )
-        for state in model.states.values():
+            if len(edges) <= _MOST_LABELS:
+                axes.text(
+                    spot[0],
+                    spot[1],
+                    _math(edges[source, target]),
+                    size=8.5,
+                    bbox={"fc": "white", "ec": "none", "pad": 0.6},
+                    **centred,
+                )
+        for state in (model.states[symbol.name] for symbol in shown):
             fill = "#ffffff" if not state.infected else "#d7ebf7" if state.care in ON_ART else "#fbe3d3"
             axes.text(
                 places[state.symbol][0],
@@ -129,6 +132,8 @@ def diagram(form: Form) -> Figure:
                 **centred,
             )
         caption = "White: susceptible. Orange: untreated. Blue: on ART. Entries, exits and deaths are in the equations."
+        caption += " So are the rates." * (len(edges) > _MOST_LABELS)
+        caption += " States aged 50+ are not drawn." * (len(shown) < len(model.states))
         flows = pd.DataFrame(
             [(*map(str, edge), str(rate)) for edge, rate in edges.items()], columns=["from", "to", "rate"]
         )

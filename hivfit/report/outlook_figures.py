@@ -26,6 +26,8 @@ from hivfit.report.canvas import (
 )
 from hivfit.tables import Tables
 
+_WORST_SHOWN = -150
+
 
 def outlook_figures(
     tables: Tables, data: pd.DataFrame, settings: ForecastSettings, counts_known: bool
@@ -97,6 +99,9 @@ def impact(rows: pd.DataFrame, outcome: str, settings: ForecastSettings) -> Figu
         caption = (
             "Medians and 95% intervals, from the models that represent each scenario. Below zero is harm."
         )
+        if rows["percent_lower"].min() < _WORST_SHOWN:
+            plot.axes.set_xlim(_WORST_SHOWN, 105)
+            caption += f" The axis stops at {words.number(_WORST_SHOWN)}%; the table has the rest."
         return plot.done(outcome, caption, rows)
 
 
