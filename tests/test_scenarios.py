@@ -70,7 +70,9 @@ def test_a_coverage_target_is_reached_and_never_pulls_coverage_down(future, name
 
 def test_a_target_out_of_reach_is_flagged(future):
     projection = run(future("staged_screening"), art_coverage=0.99)
-    np.testing.assert_array_equal(projection.missed, projection.indicator("art_coverage")[:, 3:].min(axis=1) < 98.5)
+    np.testing.assert_array_equal(
+        projection.missed, projection.indicator("art_coverage")[:, 3:].min(axis=1) < 98.5
+    )
     assert projection.missed.mean() > 0.9
 
 

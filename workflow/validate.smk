@@ -1,4 +1,4 @@
-"""The long studies of docs/validation.md. Run with `make validate DATA=folder`; it resumes where it stopped."""
+# The long studies of docs/validation.md: make validate DATA=folder
 
 import sys
 
@@ -8,7 +8,9 @@ from hivfit.pipeline.plan import FIT_CODE
 from hivfit.settings import FitSettings
 
 if not config.get("data"):
-    sys.exit("Error: name the folder of publishers' files: make validate DATA=folder (see docs/validation.md)")
+    sys.exit(
+        "Error: name the folder of publishers' files: make validate DATA=folder (see docs/validation.md)"
+    )
 
 ORIGINS = {2025: [2014, 2019], 2019: [2018]}
 SCORED = {"backtest": 2025, "across_releases": 2019}
