@@ -14,7 +14,7 @@ if not config.get("data"):
 
 ORIGINS = {2025: [2014, 2019], 2019: [2018]}
 SCORED = {"backtest": 2025, "across_releases": 2019}
-# The older release gets the three models that did best on the tuning half.
+# To save time, the older release gets three of the models.
 MODELS = {2025: BUILT_IN, 2019: ["cascade", "viral_load", "treatment_condom"]}
 CALIBRATED = ["cascade", "viral_load"]
 DATA_SETS, BATCH = 100, 10
