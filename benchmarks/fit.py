@@ -31,7 +31,8 @@ from hivfit.settings import FitSettings
 from hivfit.solver import generate
 from hivfit.solver.layout import RUN_IN_YEARS
 
-MODELS = ("viral_load", "cascade")
+# Fixed steps suit this model. A fair peer for `cascade`, whose rates can be fast, needs adaptive ones.
+MODELS = ("viral_load",)
 
 
 def _outputs_in_jax(problem: Problem, steps: int) -> Callable[[Any], Any]:
