@@ -36,7 +36,9 @@ class Case:
         self.start = np.array([state.initial for state in model.states.values()])
         self.infected = np.array([float(state.infected) for state in model.states.values()])
         self.values = np.array([model.parameters[p.name].published for p in form.parameters])
-        equations = [expand_population(model, rate) for rate in form.change.values()]
+        # Peers get a paper's fractions where it has them: its counts can grow too fast for odeint.
+        change = form.change_in_shares if model.fractions else form.change
+        equations = [expand_population(model, rate) for rate in change.values()]
         # Plain arithmetic, so one function serves NumPy, JAX and PyTensor.
         self.change = sp.lambdify(
             (model.symbols(), form.parameters), equations, "math", cse=True, dummify=True

@@ -26,7 +26,7 @@ def kenya():
 
 @pytest.fixture(scope="session")
 def kenya_fit(kenya):
-    """Fits a model to Kenya with the default settings, once a session."""
+    """Fits a model to Kenya with the default settings, once for all tests."""
     made = {}
 
     def fit(name):
