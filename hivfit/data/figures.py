@@ -9,12 +9,11 @@ from itertools import islice, pairwise
 
 from hivfit.data.cells import CellError, decimal_mark, parse_cell
 from hivfit.data.harvest import WORLD_BANK, Entry, Harvest, Meaning
-from hivfit.data.tidy import Figure
+from hivfit.data.tidy import Z95, Figure
 from hivfit.data.units import age_of, factor_of
 from hivfit.indicators import INDICATORS
 
 DESIGN_EFFECT = 2
-_Z95 = 1.959964
 _MISSING = Figure()
 # The World Bank prints "<0.1" as 0.1, the same as anything that rounds to 0.1.
 _WORLD_BANK_FLOORS = {"prevalence": {0.1: 0.15}, "incidence": {0.01: 0.015}}
@@ -147,13 +146,13 @@ class SheetFigures:
                 "95% bounds were worked out from the standard errors, on the logit or log scale."
             )
             rest = 1 - value / 100 if is_share else 1
-            ends = [value / rest * math.exp(sign * min(_Z95 * error / value / rest, 30)) for sign in (-1, 1)]
+            ends = [value / rest * math.exp(sign * min(Z95 * error / value / rest, 30)) for sign in (-1, 1)]
             bounds = [end / (1 + end / 100) if is_share else end for end in ends]
         elif size > 0 and is_share:
             self.harvest.note(
                 f"95% bounds were worked out from the sample sizes (Wilson; design effect {DESIGN_EFFECT})."
             )
-            p, pull = value / 100, _Z95**2 * DESIGN_EFFECT / size
+            p, pull = value / 100, Z95**2 * DESIGN_EFFECT / size
             half = math.sqrt(pull * p * (1 - p) + pull**2 / 4)
             bounds = [max(0, 100 * (p + pull / 2 + sign * half) / (1 + pull)) for sign in (-1, 1)]
         else:

@@ -11,6 +11,8 @@ from hivfit.files import digest
 COLUMNS = ["country", "year", "indicator", "age", "estimate", "lower", "upper", "kind", "source"]
 SERIES = ["country", "indicator", "age", "kind"]
 FEWEST_YEARS = 3
+# A 95% bound is this many standard errors from its estimate.
+Z95 = 1.959964
 
 
 class Figure(NamedTuple):

@@ -8,8 +8,8 @@ import pandas as pd
 from hivfit.data.ages import tiling
 from hivfit.data.tidy import numbers
 from hivfit.indicators import ADULTS, CHILDREN
+from hivfit.models.library.common import BACKGROUND_MORTALITY
 
-BACKGROUND_MORTALITY = 0.004
 STANDARD_POPULATION = 100_000
 # A young, growing population, in which the rates agree with one another.
 _DEFAULT_RATES = {"entry": 0.045, "ageing": 0.015, "birth": 0.036, "maturation": 0.052}
@@ -52,7 +52,7 @@ def demography(table: pd.DataFrame, years: np.ndarray) -> Demography:
         )
     else:
         rates = {name: np.interp(years, rate.index, rate) for name, rate in measured.items()}
-    rates["exit"] = rates["ageing"] + BACKGROUND_MORTALITY
+    rates["exit"] = rates["ageing"] + BACKGROUND_MORTALITY.value
     if adults.empty:
         notes.append(f"No population aged 15-49: counts are per {STANDARD_POPULATION:,} people of that age.")
         return Demography(rates, np.full(len(years), float(STANDARD_POPULATION)), False, tuple(notes))

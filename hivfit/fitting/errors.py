@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
-from hivfit.data.tidy import figure, numbers
+from hivfit.data.tidy import Z95, figure, numbers
 from hivfit.indicators import INDICATORS
 
 # Standard deviations on the logit or log scale: (the least allowed, the value with no bounds).
@@ -34,7 +34,6 @@ _JITTER |= {
 # A publisher's counts and incidence rest on its own population and course of infection. They may be
 # out by a steady factor here, which leaves prevalence to set the level of the epidemic.
 _LEVEL_SD = 0.25
-_Z95 = 1.959964
 
 
 @dataclass(frozen=True)
@@ -100,7 +99,7 @@ def series_from(rows: pd.DataFrame, output: str, divisor: np.ndarray, correlatio
         link(numbers(rows["upper"]).to_numpy()) - link(values),
     ]
     widths = pd.DataFrame(np.transpose(sides)).replace([np.inf, -np.inf], np.nan).mean(axis=1).to_numpy()
-    sd = np.where((censor == 0) & ~np.any(np.less(sides, 0), axis=0), widths / _Z95, np.nan)
+    sd = np.where((censor == 0) & ~np.any(np.less(sides, 0), axis=0), widths / Z95, np.nan)
     rounding = np.where(censor == 0, step / np.sqrt(12) / values / (1 - values / 100 if is_share else 1), 0)
     floor, default = _SIZES[indicator]
     if kind == "survey":
