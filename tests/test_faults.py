@@ -8,7 +8,6 @@ import pytest
 
 from hivfit.errors import HivfitError
 from hivfit.files import write_text
-from hivfit.pipeline.workers import perform
 
 
 def test_a_full_disk_gives_a_clear_error_and_keeps_the_old_file(tmp_path, monkeypatch):
@@ -48,6 +47,13 @@ def test_parallel_jobs_share_a_cold_cache_and_a_damaged_one_is_rebuilt(tmp_path)
     assert compiled and start().communicate()[0] == "2.71828\n"
 
 
-def test_a_worker_that_dies_fails_only_its_own_job(tmp_path):
-    assert "process died" in perform("os._exit", tmp_path / "log", {"status": 1})
-    assert perform("os.getpid", tmp_path / "log", {}) is None
+def test_a_worker_that_dies_fails_only_its_own_job_and_the_run_still_ends(tmp_path):
+    script = (
+        "from pathlib import Path; from hivfit.pipeline.workers import perform\n"
+        "for _ in range(3): print(perform('os._exit', Path('log'), {'status': 1}))\n"
+        "print(perform('os.getpid', Path('log'), {}))"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, timeout=120, check=True
+    )
+    assert done.stdout.count("process died") == 3 and done.stdout.endswith("None\n")
