@@ -9,12 +9,14 @@ import paper_equations
 import pytest
 import synthetic
 from scipy.integrate import solve_ivp
+from scipy.optimize import approx_fprime
 
 from hivfit.assessment.summary import summarise
 from hivfit.errors import HivfitError
 from hivfit.fitting import least_squares, nuts
 from hivfit.fitting.bayes import bayesian_fit
 from hivfit.fitting.diagnostics import Diagnostics, diagnose
+from hivfit.fitting.frame import Frame
 from hivfit.fitting.point_fit import point_fit
 from hivfit.fitting.problem import Problem
 from hivfit.fitting.result import load_fit
@@ -41,6 +43,7 @@ def test_both_fits_recover_known_parameters_from_scipys_simulation():
         "alpha": 0.01,
         "omega": 0.4,
         "psi": 0.3,
+        "eta": 0.6,
         # Prevalence alone shows beta - delta, and not each of them.
         "delta": 0.11,
     }
@@ -74,17 +77,37 @@ def test_every_model_converges_on_kenya_and_follows_its_prevalence(name, kenya_f
     assert diagnostics["prevalence_error"] < 0.1 and diagnostics["within_bounds"] >= 0.9
 
 
-def test_the_pymc_model_has_the_least_squares_objective(kenya):
-    problem = Problem.build(MODEL, kenya, FitSettings())
+@pytest.fixture(scope="module")
+def framed(kenya):
+    problem = Problem.build(load_model("cascade"), kenya, FitSettings(starts=1))
+    return problem, Frame.at(problem, least_squares.least_squares(problem)[0].z)
+
+
+def test_the_pymc_model_has_the_least_squares_objective(framed):
+    problem, frame = framed
     size = len(problem.variables)
-    model = nuts.pymc_model(problem, size)
-    z = np.full(size, 0.2)
-    residuals = problem.residuals(z)
-    expected = -0.5 * residuals @ residuals - 0.5 * size * np.log(2 * np.pi)
-    assert model.compile_logp(mode="FAST_COMPILE")({"u": z}) == pytest.approx(expected)
+    model = nuts.pymc_model(problem, frame, size + 2)
+
+    def expected(u):
+        return -0.5 * (np.sum(problem.residuals(frame.z(u[:size])) ** 2) + u[size:] @ u[size:])
+
+    u = np.random.default_rng(1).standard_normal(size + 2)
+    assert model.compile_logp(mode="FAST_COMPILE")({"u": u}) == pytest.approx(expected(u))
     np.testing.assert_allclose(
-        model.compile_dlogp(mode="FAST_COMPILE")({"u": z}), -residuals @ problem.jacobian(z)
+        model.compile_dlogp(mode="FAST_COMPILE")({"u": u}), approx_fprime(u, expected, 1e-6), atol=1e-4
     )
+
+
+def test_the_frame_keeps_volume_and_straightens_the_posterior(framed):
+    problem, frame = framed
+    points = np.random.default_rng(2).standard_normal((200, len(frame.centre)))
+    for u in points[:3]:
+        assert np.linalg.det(approx_fprime(u, frame.z)) == pytest.approx(np.linalg.det(frame.axes), rel=1e-4)
+
+    def departure_from_normal(one):
+        return np.std([np.sum(problem.residuals(one.z(u)) ** 2) - u @ u for u in points])
+
+    assert departure_from_normal(frame) < 0.7 * departure_from_normal(replace(frame, bends=0 * frame.bends))
 
 
 def test_the_same_seed_gives_the_same_numbers_and_another_does_not(kenya):

@@ -9,7 +9,8 @@ import pymc as pm
 import pytensor
 
 from hivfit.fitting.compat import LOW_RANK
-from hivfit.fitting.likelihood_op import Correction, addresses
+from hivfit.fitting.frame import Frame
+from hivfit.fitting.posterior_op import LogPosterior, addresses
 from hivfit.fitting.problem import Problem
 
 # Compiling takes longer than a fit, and nutpie compiles for one size. So u is padded with
@@ -32,37 +33,29 @@ class Run:
     statistics: dict[str, np.ndarray]
 
 
-def pymc_model(problem: Problem, size: int) -> pm.Model:
-    """NUTS moves in u, where `z = centre + root @ u` makes the posterior nearly standard normal.
-
-    The potential is the exact difference. Each node of a graph costs compile time, so it is a single Op.
-    """
-    n = len(problem.variables)
+def pymc_model(problem: Problem, frame: Frame, size: int) -> pm.Model:
+    """NUTS moves in the frame's u. Each node of a graph costs compile time, so priors and likelihood are one Op."""
     with pm.Model(check_bounds=False) as model:
         # Not pm.Data, which would cut addresses to 32 bits.
-        where = pytensor.shared(addresses(problem), name="where")
-        frame = pm.Data("frame", np.vstack([np.zeros(n), np.eye(n)]))
-        u = pm.Normal("u", shape=size)
-        pm.Potential("correction", Correction()(u, where, frame)[0])
+        where = pytensor.shared(addresses(problem, frame), name="where")
+        u = pm.Flat("u", shape=size)
+        pm.Potential("posterior", LogPosterior()(u, where, pm.Data("frame", frame.rows()))[0])
     return model
 
 
-def compiled_model(problem: Problem) -> Any:
+def compiled_model(problem: Problem, frame: Frame) -> Any:
     size = _SIZE_STEP * -(-len(problem.variables) // _SIZE_STEP)
     if size not in _compiled:
         # No C compiler is needed, and PyTensor's disk cache is not safe for parallel jobs.
         with pytensor.config.change_flags(cxx="", numba__cache=False):
-            _compiled[size] = nutpie.compile_pymc_model(pymc_model(problem, size))
-    return _compiled[size]
+            _compiled[size] = nutpie.compile_pymc_model(pymc_model(problem, frame, size))
+    return _compiled[size].with_data(where=addresses(problem, frame), frame=frame.rows())
 
 
-def run_nuts(
-    problem: Problem, centre: np.ndarray, covariance: np.ndarray, *, low_rank: bool, **options: Any
-) -> Run:
-    """Chains start within a standard deviation of `centre`."""
-    root = np.linalg.cholesky(covariance)
-    model = compiled_model(problem).with_data(where=addresses(problem), frame=np.vstack([centre, root]))
+def run_nuts(problem: Problem, frame: Frame, *, low_rank: bool, **options: Any) -> Run:
+    """Chains start within a standard deviation of the frame's centre."""
+    model = compiled_model(problem, frame)
     adaptation = LOW_RANK if low_rank else {}
     trace = nutpie.sample(model, cores=1, progress_bar=False, save_warmup=False, **adaptation, **options)
-    z = centre + trace["posterior"]["u"].to_numpy()[..., : len(centre)] @ root.T
+    z = frame.z(trace["posterior"]["u"].to_numpy()[..., : len(frame.centre)])
     return Run(z, {name: trace["sample_stats"][own].to_numpy() for own, name in _STATISTICS.items()})

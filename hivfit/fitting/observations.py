@@ -107,9 +107,14 @@ def _check_enough(chosen: list[Series], table: pd.DataFrame) -> None:
         return
     cells = usable_rows(table, "prevalence", ADULTS)["estimate"]
     if censored := [cell for cell in cells if figure(cell).censor]:
+        counts = usable_rows(table, "plhiv", "15+")["estimate"]
+        advice = "A fit then needs the cascade model, people living with HIV (15+) and the population by age."
+        if len(counts) and numbers(counts).count() < FEWEST_YEARS:
+            advice = (
+                f"So are people living with HIV ({counts.iloc[-1]}). A fit needs plain figures for either."
+            )
         raise HivfitError(
-            f"prevalence is only a limit ({censored[0]}) in {len(censored)} of {len(cells)} years. A fit then "
-            "needs the cascade model, with numbers of people living with HIV (15+) and the population by age."
+            f"prevalence is only a limit ({censored[0]}) in {len(censored)} of {len(cells)} years. {advice}"
         )
     raise HivfitError(
         f"adult prevalence (15-49) is given for {len(years)} years, and a fit needs {FEWEST_YEARS}. Add more."

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hivfit.fitting.diagnostics import MOST_SOLVER_ERROR, OK, Diagnostics, diagnose, solver_error
+from hivfit.fitting.frame import Frame
 from hivfit.fitting.nuts import Run, run_nuts
 from hivfit.fitting.problem import Problem
 from hivfit.fitting.seeds import stream
 
 # For each attempt: the least acceptance target, the multiple of the configured length, and
 # whether the sampler relearns the posterior's shape.
-_CARE = ((0.0, 1, False), (0.96, 1.5, False), (0.99, 3, True))
+_CARE = ((0.0, 1, False), (0.97, 1.5, False), (0.99, 3, True))
 
 
 @dataclass(frozen=True)
@@ -23,12 +24,10 @@ class Sampled:
 
 
 def sample(problem: Problem, start: np.ndarray) -> Sampled:
-    """`start` is the least-squares optimum; the curvature there shapes the first attempt."""
+    """`start` is the least-squares optimum; the curvature there shapes the sampler's steps."""
     sampler, rng = problem.settings.sampler, stream(problem, "sampler")
-    jacobian = problem.jacobian(start)
-    centre, covariance = start, np.linalg.inv(jacobian.T @ jacobian)
-    nearby = rng.multivariate_normal(centre, covariance, 100, method="cholesky")
-    error = solver_error(problem, nearby)
+    frame = Frame.at(problem, start)
+    error = solver_error(problem, frame.z(rng.standard_normal((100, len(start)))))
     attempts = 0
     for acceptance, length, low_rank in _CARE[: sampler.retries + 1]:
         attempts += 1
@@ -36,8 +35,7 @@ def sample(problem: Problem, start: np.ndarray) -> Sampled:
             problem = replace(problem, resolution=2 * problem.resolution)
         run = run_nuts(
             problem,
-            centre,
-            covariance,
+            frame,
             low_rank=low_rank,
             chains=sampler.chains,
             tune=round(sampler.tune * length),
@@ -49,7 +47,4 @@ def sample(problem: Problem, start: np.ndarray) -> Sampled:
         if diagnostics.status == OK:
             break
         error = diagnostics.solver_error
-        # The draws know the posterior's shape better than the curvature at one point does.
-        draws = run.z.reshape(-1, len(start))
-        centre, covariance = draws.mean(axis=0), 0.9 * np.cov(draws.T) + 0.1 * covariance
     return Sampled(problem, run, diagnostics, attempts)

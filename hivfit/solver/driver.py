@@ -5,14 +5,15 @@ from hivfit.solver.cache import compiling
 with compiling("driver"):
     from hivfit.solver.batches import radii, radius_gradients, set_up, solve
     from hivfit.solver.integration import integrate, integrate_back
-    from hivfit.solver.misfit import correction_callback, jacobian, log_likelihood, residuals
+    from hivfit.solver.misfit import jacobian, log_likelihood, residuals
+    from hivfit.solver.posterior import log_posterior
 
 __all__ = [
-    "correction_callback",
     "integrate",
     "integrate_back",
     "jacobian",
     "log_likelihood",
+    "log_posterior",
     "radii",
     "radius_gradients",
     "residuals",

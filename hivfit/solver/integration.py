@@ -8,6 +8,7 @@ from numba import types
 from hivfit.solver.native import INTEGERS, MATRIX, VECTOR, Slot, call, compiled
 
 MOST_STEPS = 4096
+_EARLY_STEPS = 5.5
 
 
 @compiled(INTEGERS, VECTOR, MATRIX, types.float64)
@@ -27,6 +28,10 @@ def integrate(
     for year in range(years):
         call(kernel[Slot.pace.value], start, rates[year], pace, pace, pace, 0)
         steps = resolution * (0.5 + abs(pace[0]))
+        # A flow that has just begun fills empty states, whose relative error is the largest.
+        for j in range(rates.shape[1]):
+            if rates[max(year - 3, 0), j] == 0 and rates[year, j] != 0 and steps < _EARLY_STEPS * resolution:
+                steps = _EARLY_STEPS * resolution
         if not steps <= MOST_STEPS:
             path[0, 0], steps = np.nan, 1.0
         marks[year + 1] = marks[year] + math.ceil(steps)

@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-import numba
 import numpy as np
 from numba import types
 
@@ -128,29 +127,3 @@ def log_likelihood(handle: np.ndarray, z: np.ndarray, gradient: np.ndarray) -> f
         seeds[i] *= slopes[i]
     _backward(handle, z, record, seeds, gradient)
     return total
-
-
-_DOUBLES = types.CPointer(types.float64)
-
-
-@numba.cfunc(types.void(_DOUBLES, types.CPointer(types.int64), *[_DOUBLES] * 3, types.int64), cache=True)
-def correction_callback(
-    u_at: Any, handle_at: Any, value: Any, gradient: Any, frame_at: Any, size: int
-) -> None:
-    """The log posterior at `z = centre + root @ u`, less a standard normal's log density at u; with its gradient.
-
-    The frame's first row is the centre, and the rest is the lower-triangular root.
-    """
-    u, frame = numba.carray(u_at, size), numba.carray(frame_at, (size + 1, size))
-    z, z_bar = np.empty(size), np.empty(size)
-    total = 0.0
-    for i in range(size):
-        entry = frame[0, i]
-        for j in range(i + 1):
-            entry += frame[i + 1, j] * u[j]
-        z[i], z_bar[i], gradient[i] = entry, -entry, u[i]
-        total += 0.5 * (u[i] ** 2 - entry**2)
-    value[0] = total + log_likelihood(numba.carray(handle_at, 3 * (Part.whitening.value + 1)), z, z_bar)
-    for i in range(size):
-        for j in range(i + 1):
-            gradient[j] += frame[i + 1, j] * z_bar[i]

@@ -64,7 +64,9 @@ delta_O = assumed("delta_O", 0.012, 0.5, "HIV mortality on ART, 50+", ON_ART)
 a_U = assumed("a_U", 0.9, 0.4, "Relative rate of reaching 50, off ART", "Assumed; it rises with the stage")
 a_T = assumed("a_T", 2.2, 0.4, "Relative rate of reaching 50, on ART", OLDER)
 mu_O = assumed("mu_O", 0.025, 0.4, "Mortality apart from HIV, 50+")
-born = assumed("born", 0.35, 0.6, "Entrants infected at birth, per untreated adult, over the entry rate")
+born = assumed(
+    "born", 0.35, 0.8, "Entrants infected at birth, per untreated adult, over the entry rate", share=True
+)
 late_life = assumed("late_life", 0.06, 0.4, "Infections at 50+, per infection at 15-49")
 mu = m.parameter("mu", 0.004, "Mortality apart from HIV, 15-49", BACKGROUND_MORTALITY)
 entry = m.parameter("entry", 0.045, "Entrants per head", FromCountry("entry"))

@@ -11,25 +11,26 @@ from pytensor.graph.op import Op
 from pytensor.link.numba.dispatch import numba_funcify
 
 from hivfit.fitting.compat import GRADIENT_METHOD
+from hivfit.fitting.frame import Frame
 from hivfit.fitting.problem import Problem
 from hivfit.solver import driver
 from hivfit.solver.native import call
 
 
-def addresses(problem: Problem) -> np.ndarray:
-    """All that the graph knows of a problem: its handle, its size and the function to call."""
-    return np.array([*problem.handle, len(problem.variables), driver.correction_callback.address])
+def addresses(problem: Problem, frame: Frame) -> np.ndarray:
+    """All that the graph knows of a problem: its handle, its sizes and the function to call."""
+    return np.array([*problem.handle, len(frame.centre), len(frame.bends), driver.log_posterior.address])
 
 
 @numba.njit
 def _evaluate(u: np.ndarray, where: np.ndarray, frame: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    value, gradient = np.empty(()), np.zeros(len(u))
-    call(where[-1], u, where, value, gradient, frame, where[-2])
+    value, gradient = np.empty(()), np.empty(len(u))
+    call(where[-1], u, where, value, gradient, frame, len(u))
     return value, gradient
 
 
-class Correction(Op):
-    """Turns a standard normal into the posterior. Its inputs must be contiguous; spare entries of u are ignored."""
+class LogPosterior(Op):
+    """Gives the value and its gradient. Its inputs must be contiguous."""
 
     __props__ = ()
 
@@ -47,9 +48,9 @@ def _pull_back(_op: Op, _inputs: Any, outputs: Any, seeds: Any) -> list[Any]:
     return [seeds[0] * outputs[1], DisconnectedType()(), DisconnectedType()()]
 
 
-setattr(Correction, GRADIENT_METHOD, _pull_back)
+setattr(LogPosterior, GRADIENT_METHOD, _pull_back)
 
 
-@numba_funcify.register(Correction)
+@numba_funcify.register(LogPosterior)
 def _numba_implementation(_op: Op, **_: Any) -> Any:
     return _evaluate
