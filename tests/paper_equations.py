@@ -82,7 +82,7 @@ def repaired_viral_load(x, p):
     """The calibrated form in people, then cumulative infections and deaths."""
     s, i, a, d, u = x[:5]
     born = (1 - p.rho) * p.Lambda * (i + a + d + u)
-    infections = p.beta * i * s / np.sum(x[:5])
+    infections = p.beta * (i + p.eta * (d + p.psi * a)) * s / np.sum(x[:5])
     leaving = p.alpha + p.mu + p.dropout
     return [
         p.Lambda * np.sum(x[:5]) - born - infections - p.mu * s,

@@ -1,5 +1,6 @@
 from hivfit.models import Fixed, FromCountry, Model, Prior
 from hivfit.models.library.common import (
+    ART_INFECTIOUSNESS,
     ART_MORTALITY,
     BACKGROUND_MORTALITY,
     BY_ENTRY_RATE,
@@ -56,6 +57,7 @@ birth = m.repair("birth", "Births per head", FromCountry("birth"))
 maturation = m.repair("maturation", "Reaching age 15", FromCountry("maturation"))
 ageing = m.repair("ageing", "Reaching age 50", FromCountry("ageing"))
 delta_T = m.repair("delta_T", "HIV mortality on ART", ART_MORTALITY)
+eta_T = m.repair("eta_T", "Relative infectiousness on ART", ART_INFECTIOUSNESS, share=True)
 dropout = m.repair("dropout", "Interruption of ART", NO_DROPOUT)
 
 blood = sigma * (I_1 + I_2 + P) / m.N
@@ -63,7 +65,7 @@ m.entry(S_1, Q_1)
 m.entry(S_2, Q_2 + birth * m.N)
 m.entry(I_1, (p_1 + (1 - epsilon) * phi) * I_1)
 m.entry(I_2, p_2 * I_2)
-m.infection(S_1, I_1, (beta_1 * I_1 + beta_2 * I_2 + beta_3 * P) / m.N)
+m.infection(S_1, I_1, (beta_1 * I_1 + beta_2 * (I_2 + eta_T * S_p) + beta_3 * P) / m.N)
 m.infection(S_1, I_1, blood, route="blood")
 m.infection(S_2, I_1, blood, route="blood")
 m.flow(S_2, S_1, maturation)

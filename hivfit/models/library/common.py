@@ -8,6 +8,9 @@ ROLL_OUT = "Assumed rate at full roll-out; wide, so that ART coverage decides"
 
 ART_MORTALITY = Prior(0.013, 0.55, "Spectrum: 0.004 to 0.04 a year after the first year on ART")
 ART_INFECTIOUSNESS = Prior(0.2, 0.4, "Spectrum: ART cuts transmission by 0.8 at population level")
+UNSUPPRESSED_INFECTIOUSNESS = Prior(
+    0.6, 0.5, "Set so that ART as a whole cuts transmission by about 0.8 (Spectrum)"
+)
 BACKGROUND_MORTALITY = Fixed(0.004, "Assumed; the same in every state, so it cancels from shares")
 BY_ENTRY_RATE = Replaced(0, "Entry follows the country's population instead")
 NO_DROPOUT = Fixed(0, "Treatment rates are net of dropout; scenarios raise it")

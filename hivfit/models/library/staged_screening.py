@@ -1,5 +1,6 @@
 from hivfit.models import FromCountry, Model, Prior
 from hivfit.models.library.common import (
+    ART_INFECTIOUSNESS,
     ART_MORTALITY,
     BY_ENTRY_RATE,
     NO_DROPOUT,
@@ -13,7 +14,7 @@ model = m = Model(
     "Staged progression with screening",
     "Aminu, Ibrahim, Mustafa and Abdullahi (Nigeria)",
     summary="Adults, aware or unaware of infection, with or without symptoms. "
-    "People on ART or with AIDS do not transmit. All states count as ages 15-49.",
+    "People with AIDS do not transmit, nor, in the paper, do those on ART. All states count as ages 15-49.",
 )
 
 S = m.susceptible("S", "Susceptible", 80_000_000)
@@ -48,9 +49,10 @@ delta = m.parameter("delta", 0.333, "AIDS mortality", Prior(0.333, 0.25, PAPER))
 epsilon = m.parameter("epsilon", 0.8, "Condom efficacy", share=True)
 alpha = m.parameter("alpha", 0.1, "Condom use", FromCountry("condom_use"), share=True)
 entry = m.repair("entry", "Entrants per head", FromCountry("entry"))
+eta_T = m.repair("eta_T", "Relative infectiousness on ART", ART_INFECTIOUSNESS, share=True)
 dropout = m.repair("dropout", "Interruption of ART", NO_DROPOUT)
 
-infectious = beta_1 * (I_1A + eta_1 * I_2A) + beta_2 * (I_1S + eta_2 * I_2S)
+infectious = beta_1 * (I_1A + eta_1 * I_2A + eta_T * I_T) + beta_2 * (I_1S + eta_2 * I_2S)
 m.entry(S, Q_0 + entry * m.N)
 m.infection(S, I_1A, (1 - epsilon * alpha) * infectious / m.N)
 m.flow(I_1A, I_2A, alpha_1)

@@ -6,13 +6,14 @@ from hivfit.models.library.common import (
     ROLL_OUT,
     SURVIVAL,
     SWITCHED_ON,
+    UNSUPPRESSED_INFECTIOUSNESS,
 )
 
 model = m = Model(
     "viral_load",
     "ART with viral load monitoring",
     "Tengaa, Mwalili and Orwa (Kenya and Tanzania)",
-    summary="One untreated stage, which alone transmits; people on ART are tested for viral load. "
+    summary="One untreated stage, which alone transmits in the paper; people on ART are tested for viral load. "
     "All states count as ages 15-49, so births are entrants at 15.",
     fractions=True,
 )
@@ -36,12 +37,13 @@ psi = m.parameter("psi", 0.3, "Share of tests that detect virus", Prior(0.3, 0.5
 mu = m.repair("mu", "Exit rate, apart from HIV", FromCountry("exit"))
 maternal = m.repair("maternal", "Infected births in proportion to infected adults", SWITCHED_ON, share=True)
 delta = m.repair("delta", "HIV mortality without treatment", Prior(0.08, 0.2, SURVIVAL))
+eta = m.repair("eta", "Relative infectiousness, detectable", UNSUPPRESSED_INFECTIOUSNESS, share=True)
 dropout = m.repair("dropout", "Interruption of ART", NO_DROPOUT)
 
 infected_births = (1 - rho) * Lambda * ((1 - maternal) * m.N + maternal * (i + a + d + u))
 m.entry(s, Lambda * m.N - infected_births)
 m.entry(i, infected_births)
-m.infection(s, i, beta * i / m.N)
+m.infection(s, i, beta * (i + eta * (d + psi * a)) / m.N)
 m.flow(i, a, theta_1)
 m.flow(a, d, psi * omega)
 m.flow(a, u, (1 - psi) * omega)
@@ -55,7 +57,7 @@ m.exit(mu)
 
 m.observe("viral_suppression", u + (1 - psi) * a)
 
-# Viral load changes neither transmission nor survival here, so suppression is no lever.
+# Suppression is a fixed share of tests here, not a rate that a programme can speed up, so it is no lever.
 m.lever("condom_use", beta)
 m.lever("prep", beta)
 m.lever("art_initiation", theta_1)
