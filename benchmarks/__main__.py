@@ -5,7 +5,11 @@ import os
 import sys
 from pathlib import Path
 
-os.environ["XLA_FLAGS"] = "--xla_cpu_multi_thread_eigen=false intra_op_parallelism_threads=1"
+os.environ["XLA_FLAGS"] = (
+    # Compiles each of diffrax's loops as one kernel, which makes it several times faster.
+    "--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold=10000000 "
+    "--xla_cpu_multi_thread_eigen=false intra_op_parallelism_threads=1"
+)
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 os.environ["JAX_ENABLE_X64"] = "1"
 

@@ -19,11 +19,14 @@ import sympy as sp
 from scipy.integrate import solve_ivp
 
 from benchmarks.timing import Row, seconds
+from hivfit.fitting.problem import RESOLUTION
+from hivfit.indicators import COLUMN
 from hivfit.models import Model, load_model
 from hivfit.models.equations import expand_population, published_form
 from hivfit.models.registry import BUILT_IN
 from hivfit.solver.driver import integrate, integrate_back
 from hivfit.solver.kernel import compile_kernel
+from hivfit.solver.refinement import refined
 
 YEARS, TOLERANCE = 45, 1e-6
 Candidate = tuple[str, Callable[[], tuple[Any, Any]]]
@@ -56,7 +59,7 @@ class Case:
 
 
 @numba.njit
-def _compiled(kernel: Any, start: Any, rates: Any, infected: Any, resolution: float) -> tuple[Any, Any]:
+def _compiled(kernel: Any, start: Any, rates: Any, infected: Any, resolution: Any) -> tuple[Any, Any]:
     path, marks, tape = integrate(kernel, start, rates, resolution)
     shares, path_bar, rates_bar = np.empty(YEARS), np.zeros(path.shape), np.zeros(rates.shape)
     for year in range(YEARS):
@@ -76,11 +79,18 @@ def _compiled(kernel: Any, start: Any, rates: Any, infected: Any, resolution: fl
 
 def _hivfit(case: Case) -> Iterator[Candidate]:
     rates = np.tile([p.published for p in case.model.parameters.values()], (YEARS, 1))
-    arguments = compile_kernel(case.model), case.start, rates, case.infected
-    for resolution in np.geomspace(0.3, 30, 40):
-        if case.accurate(_compiled(*arguments, resolution)[0]):
-            yield f"RK4, resolution {resolution:.2g}", lambda r=resolution: _compiled(*arguments, r)
-            return
+    kernel = compile_kernel(case.model)
+
+    def solve(resolution: np.ndarray) -> tuple[Any, Any]:
+        return _compiled(kernel, case.start, rates, case.infected, resolution)
+
+    # Chosen once, as before a fit.
+    resolution = refined(
+        kernel, case.start[None], rates[None], np.array([RESOLUTION]), [COLUMN["prevalence"]],
+        lambda trial: case.accurate(solve(trial)[0]),
+    )  # fmt: skip
+    assert case.accurate(solve(resolution)[0])
+    yield f"RK4, {integrate(kernel, case.start, rates, resolution)[1][-1]} steps", lambda: solve(resolution)
 
 
 def _diffrax(case: Case) -> Iterator[Candidate]:

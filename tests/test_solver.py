@@ -6,6 +6,7 @@ import paper_equations
 import pytest
 from scipy.integrate import solve_ivp
 
+from hivfit.fitting.accuracy import with_finer_steps
 from hivfit.fitting.paths import Paths
 from hivfit.fitting.problem import Problem
 from hivfit.models import load_model
@@ -22,7 +23,9 @@ def compiled_path(name, resolution, **changes):
     values = {key: p.published for key, p in model.parameters.items()} | changes
     start = np.array([state.initial for state in model.states.values()])
     rates = np.tile(list(values.values()), (YEARS, 1))
-    path = driver.integrate(compile_kernel(model), start, rates, resolution)[0][:, : len(start)]
+    path = driver.integrate(compile_kernel(model), start, rates, np.array([float(resolution)]))[0][
+        :, : len(start)
+    ]
     return path / path.sum(axis=1, keepdims=True) if model.fractions else path
 
 
@@ -59,6 +62,23 @@ def test_error_falls_with_the_fourth_power_of_the_step():
 def test_fast_rates_get_more_steps_by_themselves():
     name = "staged_screening"
     np.testing.assert_allclose(compiled_path(name, 0.7, phi_2=80.0), scipy_path(name, phi_2=80.0), rtol=1e-3)
+
+
+def test_finer_steps_go_to_the_years_that_need_them(kenya):
+    coarse = Problem.build(load_model("cascade"), kenya, FitSettings())
+    coarse = replace(coarse, resolution=(0.4,))
+    z = np.random.default_rng(4).normal(size=(20, len(coarse.variables)))
+    finer = with_finer_steps(coarse, z)
+
+    def error(problem):
+        used, exact = Paths.of(problem, z), Paths.of(replace(problem, resolution=(30.0,)), z)
+        return max(
+            np.abs(used.output(s.output, s.years) / exact.output(s.output, s.years) - 1).max()
+            for s in problem.series
+        )
+
+    assert error(finer) < 0.001 < error(coarse)
+    assert np.median(finer.resolution) == 0.4
 
 
 def test_rates_too_fast_to_follow_give_nan_not_a_number_that_looks_right():

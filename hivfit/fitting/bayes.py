@@ -36,7 +36,7 @@ def bayesian_fit(model: Model, table: pd.DataFrame, settings: FitSettings, point
     record |= {
         "status": sampled.diagnostics.status,
         "diagnostics": asdict(sampled.diagnostics) | {"attempts": sampled.attempts},
-        "resolution": problem.resolution,
+        "resolution": problem.arrays.resolution,
         "check_values": check_values(problem, sampled.run.z[0, 0]),
     }
     groups = {}

@@ -1,10 +1,11 @@
 """Whether a run of the sampler can be trusted."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from arviz_stats.base import array_stats
 
+from hivfit.fitting.accuracy import MOST_SOLVER_ERROR, solver_error
 from hivfit.fitting.paths import Paths, estimated
 from hivfit.fitting.problem import Problem
 
@@ -12,7 +13,6 @@ OK = "ok"
 MOST_RHAT = 1.01
 LEAST_ESS = 400
 MOST_DIVERGENT = 0.001
-MOST_SOLVER_ERROR = 0.002
 
 
 @dataclass(frozen=True)
@@ -50,12 +50,5 @@ def diagnose(problem: Problem, z: np.ndarray, diverging: np.ndarray) -> Diagnost
         float(np.min(array_stats.ess(watched, method="tail", prob=(0.05, 0.95)))),
         int(diverging.sum()),
         len(flat),
-        solver_error(problem, flat[:: max(1, len(flat) // 100)]),
+        solver_error(problem, z),
     )
-
-
-def solver_error(problem: Problem, z: np.ndarray) -> float:
-    """The largest relative change in a fitted figure when steps are four times finer."""
-    used, finer = Paths.of(problem, z), Paths.of(replace(problem, resolution=4 * problem.resolution), z)
-    pairs = [(used.output(s.output, s.years), finer.output(s.output, s.years)) for s in problem.series]
-    return float(np.max([np.max(np.abs(a - b) / (b + 1e-9)) for a, b in pairs]))

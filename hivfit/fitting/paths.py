@@ -27,7 +27,9 @@ class Paths:
 
     @cached_property
     def _solution(self) -> tuple[np.ndarray, np.ndarray]:
-        return driver.solve(self.problem.arrays.kernel, self.starts, self.rates, self.problem.resolution)
+        return driver.solve(
+            self.problem.arrays.kernel, self.starts, self.rates, self.problem.arrays.resolution
+        )
 
     @property
     def states(self) -> np.ndarray:
@@ -57,7 +59,7 @@ class Paths:
     def quantities(self) -> dict[str, np.ndarray]:
         """R0, the starting prevalence (%), and each parameter in the year of `quoted_year`."""
         problem = self.problem
-        centre, spread, _ = problem.arrays.scalars
+        centre, spread = problem.starting_prior
         found = {"R0": self.r0(), "initial_prevalence": 100 * expit(centre + spread * self.z[:, 0])}
         for j, name in enumerate(problem.model.parameters):
             found[name] = self.rates[:, quoted_year(problem, name) - problem.years[0], j]

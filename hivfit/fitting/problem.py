@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import solve_triangular
 from scipy.special import logit
 
 from hivfit.fitting import walks
@@ -13,7 +12,7 @@ from hivfit.fitting.demography import Demography, demography
 from hivfit.fitting.errors import Series
 from hivfit.fitting.observations import art_start, choose_series, take_off
 from hivfit.fitting.priors import calibrations
-from hivfit.indicators import COLUMN
+from hivfit.fitting.whitening import observation_arrays
 from hivfit.models.declaration import Model
 from hivfit.models.parts import Calibration, FromCountry, Prior
 from hivfit.settings import FitSettings
@@ -36,7 +35,7 @@ class Problem:
     series: tuple[Series, ...]
     data_notes: tuple[str, ...] = ()
     horizon: int | None = None
-    resolution: float = RESOLUTION
+    resolution: tuple[float, ...] = (RESOLUTION,)
     start_prior: tuple[float, float] | None = None
 
     @classmethod
@@ -121,14 +120,19 @@ class Problem:
             np.array([walk.mean for walk in by_role]),
             np.array([walk.gate for walk in by_role]),
             basis,
-            np.array([*self.starting_prior, self.resolution]),
-            *_observation_arrays(self.series, self.years[0]),
+            np.array(self.starting_prior),
+            np.array(self.resolution),
+            *observation_arrays(self.series, self.years[0]),
         ]
         return Arrays(*map(np.ascontiguousarray, parts))
 
     @cached_property
     def handle(self) -> np.ndarray:
         return self.arrays.handle()
+
+    def resolution_in(self, year: int) -> np.ndarray:
+        """For a solve of that year alone."""
+        return self.arrays.resolution[[min(year - self.years[0], len(self.resolution) - 1)]]
 
     def residuals(self, z: np.ndarray) -> np.ndarray:
         """Whitened errors, then the priors as penalties: minus half their squares is the log posterior."""
@@ -182,25 +186,3 @@ class Problem:
         wait = min(first.years[0] - self.years[0], 8)
         centre = logit(min(first.values[0] / first.divisor[0], 0.5)) - 0.25 - 0.1 * wait + first.censor[0]
         return centre, 0.7 + 0.04 * wait + 0.5 * abs(first.censor[0])
-
-
-def _observation_arrays(all_series: tuple[Series, ...], first_year: int) -> tuple[np.ndarray, ...]:
-    points: list[tuple[int, ...]] = []
-    values, whitening = [], []
-    width = max(len(series.years) for series in all_series)
-    for series in all_series:
-        plain, censored = np.flatnonzero(series.censor == 0), np.flatnonzero(series.censor)
-        root = np.linalg.cholesky(series.covariance(series.years[plain]))
-        rows = [*solve_triangular(root, np.eye(len(plain)), lower=True), *np.ones((len(censored), 1))]
-        whitening += [np.pad(row, (0, width - len(row))) for row in rows]
-        # A run of censored years repeats one statement, so each counts for a part of it.
-        weights = np.ones(len(series.years))
-        if series.kind != "survey":
-            weights[censored] = 1 / series.correlation(series.years[censored]).sum(axis=1)
-        sd, linked, start = np.hypot(series.shared_sd, series.own_sd), series.linked, len(points)
-        for i in (*plain, *censored):
-            first = len(points) if series.censor[i] else start
-            row, column = series.years[i] - first_year, COLUMN[series.output]
-            points.append((row, column, series.is_share, series.censor[i], first))
-            values.append((linked[i], sd[i], weights[i]))
-    return np.array(points, dtype=np.int64), np.array(values), np.array(whitening)

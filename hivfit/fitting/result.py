@@ -57,7 +57,7 @@ class Fit:
             raise HivfitError(f"{self.country}, {self.model.name}: {self.status}")
         settings = FitSettings.model_validate_json(self.idata.attrs["settings"])
         problem = Problem.build(self.model, self.table, settings)
-        problem = replace(problem, resolution=float(self.idata.attrs["resolution"]))
+        problem = replace(problem, resolution=tuple(self.idata.attrs["resolution"]))
         z = self.idata["posterior"]["z"]
         if list(z["z_name"].to_numpy()) != problem.variables or not np.allclose(
             check_values(problem, z.to_numpy()[0, 0]), self.idata.attrs["check_values"], rtol=1e-4, atol=0

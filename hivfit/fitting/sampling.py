@@ -1,10 +1,11 @@
 """Samples a posterior, and tries again with more care if the diagnostics fail."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from hivfit.fitting.diagnostics import MOST_SOLVER_ERROR, OK, Diagnostics, diagnose, solver_error
+from hivfit.fitting.accuracy import with_finer_steps
+from hivfit.fitting.diagnostics import OK, Diagnostics, diagnose
 from hivfit.fitting.frame import Frame
 from hivfit.fitting.nuts import Run, run_nuts
 from hivfit.fitting.problem import Problem
@@ -27,12 +28,11 @@ def sample(problem: Problem, start: np.ndarray) -> Sampled:
     """`start` is the least-squares optimum; the curvature there shapes the sampler's steps."""
     sampler, rng = problem.settings.sampler, stream(problem, "sampler")
     frame = Frame.at(problem, start)
-    error = solver_error(problem, frame.z(rng.standard_normal((100, len(start)))))
+    likely = frame.z(rng.standard_normal((100, len(start))))
     attempts = 0
     for acceptance, length, low_rank in _CARE[: sampler.retries + 1]:
         attempts += 1
-        if not error <= 0.7 * MOST_SOLVER_ERROR:
-            problem = replace(problem, resolution=2 * problem.resolution)
+        problem = with_finer_steps(problem, likely)
         run = run_nuts(
             problem,
             frame,
@@ -46,5 +46,5 @@ def sample(problem: Problem, start: np.ndarray) -> Sampled:
         diagnostics = diagnose(problem, run.z, run.statistics["diverging"])
         if diagnostics.status == OK:
             break
-        error = diagnostics.solver_error
+        likely = run.z
     return Sampled(problem, run, diagnostics, attempts)

@@ -103,10 +103,12 @@ class Future:
             for target, goal in goals.items():
                 testing_set = "know_status" in goals
                 rates[:, i] = targets.steer(
-                    problem, state, rates[:, i], target, goal, testing_set=testing_set
+                    problem, year, state, rates[:, i], target, goal, testing_set=testing_set
                 )
             this_year = np.ascontiguousarray(rates[:, i : i + 1])
-            reached, output = driver.solve(problem.arrays.kernel, state, this_year, problem.resolution)
+            reached, output = driver.solve(
+                problem.arrays.kernel, state, this_year, problem.resolution_in(year)
+            )
             state = reached.reshape(state.shape)
             for target in goals.keys() - {"art_lost"} if "art_lost" not in goals else ():
                 missed |= targets.level(target, output[:, 0]) < goals[target] - _MISS

@@ -23,6 +23,7 @@ def level(target: str, outputs: np.ndarray) -> np.ndarray:
 
 def steer(
     problem: Problem,
+    year: int,
     states: np.ndarray,
     rates: np.ndarray,
     target: str,
@@ -53,8 +54,10 @@ def steer(
         return changed
 
     def shortfall(effort: np.ndarray, draws: np.ndarray) -> np.ndarray:
-        year = np.ascontiguousarray(adjusted(effort, draws)[:, None])
-        outputs = driver.solve(problem.arrays.kernel, states[draws], year, problem.resolution)[1][:, 0]
+        trial = np.ascontiguousarray(adjusted(effort, draws)[:, None])
+        outputs = driver.solve(problem.arrays.kernel, states[draws], trial, problem.resolution_in(year))[1][
+            :, 0
+        ]
         return (goal[draws] - level(target, outputs)) * (-1 if target == "art_lost" else 1)
 
     effort = np.zeros(len(rates))

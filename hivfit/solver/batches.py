@@ -1,11 +1,10 @@
 """The compiled routines over many draws at once."""
 
 import numpy as np
-from numba import types
 
 from hivfit.solver.integration import integrate, observe
 from hivfit.solver.layout import Part
-from hivfit.solver.native import CUBE, INTEGERS, MATRIX, Slot, call, compiled
+from hivfit.solver.native import CUBE, INTEGERS, MATRIX, VECTOR, Slot, call, compiled
 from hivfit.solver.radius import radius
 from hivfit.solver.simulation import integers, reals, starting_state, yearly_rates
 
@@ -27,9 +26,9 @@ def set_up(handle: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return starts, rates
 
 
-@compiled(INTEGERS, MATRIX, CUBE, types.float64)
+@compiled(INTEGERS, MATRIX, CUBE, VECTOR)
 def solve(
-    kernel: np.ndarray, starts: np.ndarray, rates: np.ndarray, resolution: float
+    kernel: np.ndarray, starts: np.ndarray, rates: np.ndarray, resolution: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """States and outputs at each year's end."""
     draws, years, _ = rates.shape

@@ -12,9 +12,10 @@ from hivfit.analysis.disease_free import disease_free
 from hivfit.analysis.next_generation import next_generation
 from hivfit.indicators import ADULTS, OUTPUTS
 from hivfit.models.declaration import Model
-from hivfit.models.equations import calibrated_form, expand_population, net_flows
-from hivfit.models.observables import TALLIES, observables, tally_rates
-from hivfit.solver.printing import Program
+from hivfit.models.equations import calibrated_form, expand_population
+from hivfit.models.observables import TALLIES, observables
+from hivfit.solver.printing import Program, each, indent
+from hivfit.solver.runge_kutta import Year
 
 _HEADER = """\
 import math
@@ -23,16 +24,13 @@ compiled = cfunc(
     types.void(*[types.CPointer(types.float64)] * 5, types.int64),
     cache=True, error_model="numpy", fastmath={"contract", "arcp", "reassoc", "nsz"},
 )
-WEIGHT = (1 / 6, 1 / 3, 1 / 3, 1 / 6)
-REACH = (0.5, 0.5, 1.0, 0.0)
 """
 _SEED = sp.Rational(1, 10**6)
 
 
 def generate(model: Model) -> str:
     states = model.symbols()
-    change = [*net_flows(states, model.flows).values(), *tally_rates(model)]
-    flows = _program(model, states, change)
+    year = Year(model)
     given = observables(model)
     prevalence = sp.Dummy()
     weights = {state: sp.Dummy() for state in states}
@@ -46,8 +44,8 @@ def generate(model: Model) -> str:
     return "\n".join(
         [
             _HEADER,
-            _advance(model, flows),
-            _advance_back(model, flows),
+            _function(model, "advance", year.forward()),
+            _function(model, "advance_back", year.reverse()),
             _map(model, "pace", states, [_pace(model)]),
             _map(model, "susceptibility", states, _susceptibility(model)),
             *(_map(model, name, *parts) for name, parts in maps.items()),
@@ -100,24 +98,16 @@ def _program(model: Model, inputs: Sequence[sp.Symbol], outputs: Sequence[sp.Exp
     return Program([expand_population(model, sp.sympify(output)) for output in outputs], names)
 
 
-def _each(count: int, *templates: str) -> list[str]:
-    return [template.format(i=i) for template in templates for i in range(count)]
-
-
-def _indent(lines: Sequence[str]) -> list[str]:
-    return [f"    {line}" for line in lines]
-
-
 def _function(model: Model, name: str, body: Sequence[str]) -> str:
-    lines = _each(len(model.parameters), "p{i} = p[{i}]") + list(body)
-    return "\n".join(["@compiled", f"def {name}(x, p, y, x_bar, p_bar, steps):", *_indent(lines), ""])
+    lines = each(len(model.parameters), "p{i} = p[{i}]") + list(body)
+    return "\n".join(["@compiled", f"def {name}(x, p, y, x_bar, p_bar, steps):", *indent(lines), ""])
 
 
 def _map(model: Model, name: str, inputs: Sequence[sp.Symbol], outputs: Sequence[sp.Expr]) -> str:
     """`y` must hold zeros where an output is zero: most of a matrix is, and compiling it is slow."""
     kept = {f"y[{i}]": output for i, output in enumerate(outputs) if output != 0}
     body = _program(model, inputs, list(kept.values())).forward(list(kept))
-    return _function(model, name, _each(len(inputs), "x{i} = x[{i}]") + body)
+    return _function(model, name, each(len(inputs), "x{i} = x[{i}]") + body)
 
 
 def _map_back(model: Model, name: str, inputs: Sequence[sp.Symbol], outputs: Sequence[sp.Expr]) -> str:
@@ -125,49 +115,9 @@ def _map_back(model: Model, name: str, inputs: Sequence[sp.Symbol], outputs: Seq
     return _function(
         model,
         f"{name}_back",
-        _each(len(inputs), "x{i} = x[{i}]", "x{i}_bar = 0.0")
-        + _each(count, "p{i}_bar = 0.0")
-        + _program(model, inputs, outputs).reverse(_each(len(outputs), "y[{i}]"))
-        + _each(len(inputs), "x_bar[{i}] += x{i}_bar")
-        + _each(count, "p_bar[{i}] += p{i}_bar"),
+        each(len(inputs), "x{i} = x[{i}]", "x{i}_bar = 0.0")
+        + each(count, "p{i}_bar = 0.0")
+        + _program(model, inputs, outputs).reverse(each(len(outputs), "y[{i}]"))
+        + each(len(inputs), "x_bar[{i}] += x{i}_bar")
+        + each(count, "p_bar[{i}] += p{i}_bar"),
     )
-
-
-def _advance(model: Model, flows: Program) -> str:
-    """From state `x` to `y` (states, then the year's tallies), taping every stage in `x_bar`."""
-    n = len(model.states)
-    width = n + len(TALLIES)
-    stage = [
-        f"at = {n}*(4*step + stage)",
-        "weight = h*WEIGHT[stage]",
-        "reach = h*REACH[stage]",
-        *_each(n, "x_bar[at + {i}] = x{i}"),
-        *flows.forward(_each(width, "k{i}")),
-        *_each(width, "end{i} += weight*k{i}"),
-        *_each(n, "x{i} = start{i} + reach*k{i}"),
-    ]
-    step = [*_each(n, "start{i} = end{i}", "x{i} = end{i}"), "for stage in range(4):", *_indent(stage)]
-    body = ["h = 1.0/steps", *(f"end{i} = {f'x[{i}]' if i < n else 0.0}" for i in range(width))]
-    body += ["for step in range(steps):", *_indent(step), *_each(width, "y[{i}] = end{i}")]
-    return _function(model, "advance", body)
-
-
-def _advance_back(model: Model, flows: Program) -> str:
-    """Carries the seeds `y` back over the year taped in `x`, adding to `x_bar` and `p_bar`."""
-    n, count = len(model.states), len(model.parameters)
-    width = n + len(TALLIES)
-    stage = [
-        f"at = {n}*(4*step + stage)",
-        "weight = h*WEIGHT[stage]",
-        "reach = h*REACH[stage]",
-        *(f"k{i} = weight*end{i}" + (f" + reach*x{i}_bar" if i < n else "") for i in range(width)),
-        *_each(n, "x{i} = x[at + {i}]", "x{i}_bar = 0.0"),
-        *flows.reverse(_each(width, "k{i}")),
-        *_each(n, "start{i} += x{i}_bar"),
-    ]
-    step = _each(n, "start{i} = end{i}", "x{i}_bar = 0.0")
-    step += ["for stage in range(3, -1, -1):", *_indent(stage), *_each(n, "end{i} = start{i}")]
-    body = ["h = 1.0/steps", *_each(width, "end{i} = y[{i}]"), *_each(count, "p{i}_bar = 0.0")]
-    body += ["for step in range(steps - 1, -1, -1):", *_indent(step)]
-    body += _each(n, "x_bar[{i}] += end{i}") + _each(count, "p_bar[{i}] += p{i}_bar")
-    return _function(model, "advance_back", body)

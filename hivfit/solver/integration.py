@@ -3,21 +3,20 @@
 import math
 
 import numpy as np
-from numba import types
 
 from hivfit.solver.native import INTEGERS, MATRIX, VECTOR, Slot, call, compiled
 
 MOST_STEPS = 4096
-_EARLY_STEPS = 5.5
 
 
-@compiled(INTEGERS, VECTOR, MATRIX, types.float64)
+@compiled(INTEGERS, VECTOR, MATRIX, VECTOR)
 def integrate(
-    kernel: np.ndarray, start: np.ndarray, rates: np.ndarray, resolution: float
+    kernel: np.ndarray, start: np.ndarray, rates: np.ndarray, resolution: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Returns the path (row 0 is the start; then states and tallies), the tape's marks and the tape.
 
-    A year takes more steps the faster its rates are. Rates too fast to follow give NaN.
+    A year takes more steps the faster its rates are, and the higher its `resolution`, whose last entry
+    holds for all later years. Rates too fast to follow give NaN.
     """
     years, n = len(rates), kernel[Slot.states.value]
     path = np.zeros((years + 1, kernel[Slot.width.value]))
@@ -27,11 +26,7 @@ def integrate(
         path[0, state] = start[state]
     for year in range(years):
         call(kernel[Slot.pace.value], start, rates[year], pace, pace, pace, 0)
-        steps = resolution * (0.5 + abs(pace[0]))
-        # A flow that has just begun fills empty states, whose relative error is the largest.
-        for j in range(rates.shape[1]):
-            if rates[max(year - 3, 0), j] == 0 and rates[year, j] != 0 and steps < _EARLY_STEPS * resolution:
-                steps = _EARLY_STEPS * resolution
+        steps = resolution[min(year, len(resolution) - 1)] * (0.5 + abs(pace[0]))
         if not steps <= MOST_STEPS:
             path[0, 0], steps = np.nan, 1.0
         marks[year + 1] = marks[year] + math.ceil(steps)

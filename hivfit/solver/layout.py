@@ -19,10 +19,11 @@ class Part(IntEnum):
     walk_mean = 4
     walk_gate = 5
     walk_basis = 6
-    scalars = 7
-    points = 8
-    values = 9
-    whitening = 10
+    start = 7
+    resolution = 8
+    points = 9
+    values = 10
+    whitening = 11
 
 
 class Arrays(NamedTuple):
@@ -38,7 +39,8 @@ class Arrays(NamedTuple):
     walk_mean: np.ndarray  # role by year
     walk_gate: np.ndarray  # role by year
     walk_basis: np.ndarray  # (role, year) by walk step
-    scalars: np.ndarray  # centre and spread of logit starting prevalence; solver resolution
+    start: np.ndarray  # centre and spread of logit starting prevalence
+    resolution: np.ndarray  # by year
     points: np.ndarray  # observation by (year, output, is logit, censoring -1/0/1, first of its series)
     values: np.ndarray  # observation by (linked value, censored: its sd, censored: its weight)
     whitening: np.ndarray  # observation by earlier observation of its series

@@ -45,7 +45,7 @@ def _forward(handle: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndarray,
     values, whitening = reals(handle, Part.values.value), reals(handle, Part.whitening.value)
     rates, elasticity = yearly_rates(handle, z)
     start, run_in = starting_state(handle, z, rates)
-    path, marks, tape = integrate(kernel, start, rates, reals(handle, Part.scalars.value)[0, 2])
+    path, marks, tape = integrate(kernel, start, rates, reals(handle, Part.resolution.value)[0])
     outputs = observe(kernel, path, rates)
     errors, slopes, residuals = np.empty(len(points)), np.empty(len(points)), np.zeros(len(points))
     for i in range(len(points)):

@@ -19,13 +19,21 @@ def code(expression: sp.Expr) -> str:
     return _Printer().doprint(expression)
 
 
+def each(count: int, *templates: str) -> list[str]:
+    return [template.format(i=i) for template in templates for i in range(count)]
+
+
+def indent(lines: Sequence[str]) -> list[str]:
+    return [f"    {line}" for line in lines]
+
+
 class Program:
     """Expressions with their common parts drawn out. `names` gives each input its variable."""
 
-    def __init__(self, outputs: Sequence[sp.Expr], names: Mapping[sp.Symbol, str]) -> None:
+    def __init__(self, outputs: Sequence[sp.Expr], names: Mapping[sp.Symbol, str], prefix: str = "t") -> None:
         variables = {symbol: sp.Symbol(name, real=True) for symbol, name in names.items()}
         renamed = [sp.sympify(sp.sympify(output).xreplace(variables)) for output in outputs]
-        self._steps, self._outputs = sp.cse(renamed, sp.numbered_symbols("t", real=True))
+        self._steps, self._outputs = sp.cse(renamed, sp.numbered_symbols(prefix, real=True))
 
     def _shared(self) -> list[str]:
         return [f"{symbol} = {code(value)}" for symbol, value in self._steps]

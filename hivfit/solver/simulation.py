@@ -98,7 +98,7 @@ def yearly_rates_back(
 @compiled(INTEGERS, VECTOR, MATRIX)
 def starting_state(handle: np.ndarray, z: np.ndarray, rates: np.ndarray) -> tuple[np.ndarray, Any]:
     """The mix of stages from a run-in at the first year's rates, rescaled to the starting prevalence."""
-    kernel, scalars = integers(handle, Part.kernel.value)[0], reals(handle, Part.scalars.value)[0]
+    kernel, prior = integers(handle, Part.kernel.value)[0], reals(handle, Part.start.value)[0]
     n = kernel[Slot.states.value]
     seeded, start = np.zeros(n), np.zeros(n)
     call(kernel[Slot.seed.value], seeded, rates[0], seeded, seeded, seeded, 0)
@@ -106,9 +106,9 @@ def starting_state(handle: np.ndarray, z: np.ndarray, rates: np.ndarray) -> tupl
     for year in range(RUN_IN_YEARS):
         for j in range(rates.shape[1]):
             run_in[year, j] = rates[0, j]
-    path, marks, tape = integrate(kernel, seeded, run_in, scalars[2])
+    path, marks, tape = integrate(kernel, seeded, run_in, reals(handle, Part.resolution.value)[0][:1])
     mix = path[RUN_IN_YEARS]
-    mix[n] = 1 / (1 + math.exp(-scalars[0] - scalars[1] * z[0]))
+    mix[n] = 1 / (1 + math.exp(-prior[0] - prior[1] * z[0]))
     call(kernel[Slot.rescale.value], mix, rates[0], start, start, start, 0)
     return start, (run_in, path, marks, tape)
 
@@ -120,13 +120,13 @@ RUN_IN = types.Tuple((MATRIX, MATRIX, INTEGERS, MATRIX))
 def starting_state_back(
     handle: np.ndarray, record: Any, start_bar: np.ndarray, first_rates_bar: np.ndarray, z_bar: np.ndarray
 ) -> None:
-    kernel, scalars = integers(handle, Part.kernel.value)[0], reals(handle, Part.scalars.value)[0]
+    kernel, prior = integers(handle, Part.kernel.value)[0], reals(handle, Part.start.value)[0]
     run_in, path, marks, tape = record
     n = kernel[Slot.states.value]
     path_bar, run_in_bar = np.zeros(path.shape), np.zeros(run_in.shape)
     mix, mix_bar = path[RUN_IN_YEARS], path_bar[RUN_IN_YEARS]
     call(kernel[Slot.rescale_back.value], mix, run_in[0], start_bar, mix_bar, first_rates_bar, 0)
-    z_bar[0] += mix_bar[n] * mix[n] * (1 - mix[n]) * scalars[1]
+    z_bar[0] += mix_bar[n] * mix[n] * (1 - mix[n]) * prior[1]
     mix_bar[n] = 0.0
     integrate_back(kernel, run_in, marks, tape, path_bar, run_in_bar)
     call(kernel[Slot.seed_back.value], mix, run_in[0], path_bar[0], mix_bar, first_rates_bar, 0)
