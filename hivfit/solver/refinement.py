@@ -39,7 +39,7 @@ def refined(
     for _ in range(_MOST_ROUNDS):
         if accurate(resolution):
             break
-        errors[worst] = [added_error(year) for year in worst]
+        errors[worst] = [added_error(year) for year in worst.tolist()]
         worst = np.flatnonzero(errors > errors.max() / 4)
         resolution[worst] *= 1.4
     return resolution

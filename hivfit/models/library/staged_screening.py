@@ -64,7 +64,9 @@ m.flow(I_2S, I_T, phi_2)
 m.flow(I_1S, A, gamma_1)
 m.flow(I_2S, A, gamma_2)
 m.flow(I_T, A, gamma_3)
-m.flow(I_T, I_2A, dropout)
+# People start ART from both stages. Sending all back to the one with no deaths would make stopping look safe.
+m.flow(I_T, I_2A, dropout / 2)
+m.flow(I_T, I_2S, dropout / 2)
 m.death(A, delta)
 m.exit(mu)
 
