@@ -1,6 +1,7 @@
 """Seconds for 1,000 effective draws of the slowest variable, on Kenya. Warm-up counts; compiling does not.
 
-NumPyro gets the same posterior, start, curvature, acceptance target and chain lengths, with a dense mass matrix.
+NumPyro gets the same posterior, start, curvature, acceptance target and chain length, with a dense mass matrix.
+It runs one chain, since each further chain adds as much time as it adds draws.
 """
 
 import time
@@ -13,11 +14,13 @@ import jax.numpy as jnp
 import numpy as np
 import sympy as sp
 from arviz_stats.base import array_stats
+from jax.scipy.special import log_ndtr
 from numpyro.infer.hmc import hmc
 
 from benchmarks.timing import Row, kenya
 from hivfit.analysis.next_generation import next_generation
-from hivfit.fitting.diagnostics import MOST_SOLVER_ERROR
+from hivfit.fitting.accuracy import MOST_SOLVER_ERROR
+from hivfit.fitting.frame import Frame
 from hivfit.fitting.least_squares import least_squares
 from hivfit.fitting.nuts import compiled_model
 from hivfit.fitting.paths import Paths
@@ -31,11 +34,15 @@ from hivfit.settings import FitSettings
 from hivfit.solver import generate
 from hivfit.solver.layout import RUN_IN_YEARS
 
-# Fixed steps suit this model. A fair peer for `cascade`, whose rates can be fast, needs adaptive ones.
-MODELS = ("viral_load",)
+# The smallest model and the largest.
+MODELS = ("viral_load", "cascade")
+_MOST_STEPS = 64
+# Cheapest first: fixed steps a year, then adaptive steps to a tolerance.
+_STEPPING = [(1, 0), (2, 0), (3, 0), (None, 1e-2), (None, 1e-3), (None, 1e-4)]
 
 
-def _outputs_in_jax(problem: Problem, steps: int) -> Callable[[Any], Any]:
+def _outputs_in_jax(problem: Problem, steps: int | None, tolerance: float) -> Callable[[Any], Any]:
+    """With so many steps a year, or with adaptive ones."""
     model, a = problem.model, problem.arrays
     states, prevalence, n = model.symbols(), sp.Dummy(), len(model.states)
 
@@ -54,11 +61,14 @@ def _outputs_in_jax(problem: Problem, steps: int) -> Callable[[Any], Any]:
     term, role = diffrax.ODETerm(lambda _, x, p: change(x, p)), a.kinds[:, 2]
 
     def year(x: Any, p: Any) -> tuple[Any, Any]:
-        adjoint = diffrax.RecursiveCheckpointAdjoint(checkpoints=steps)
-        start = jnp.pad(x, (0, len(TALLIES)))
+        start, most = jnp.pad(x, (0, len(TALLIES))), steps or _MOST_STEPS
+        controller = (
+            diffrax.ConstantStepSize() if steps else diffrax.PIDController(tolerance, 1e-4 * tolerance)
+        )
         end = diffrax.diffeqsolve(
-            term, diffrax.Tsit5(), 0, 1, 1 / steps, start, p, max_steps=steps, adjoint=adjoint, throw=False
-        ).ys[0]
+            term, diffrax.Tsit5(), 0, 1, 1 / (steps or 2), start, p, max_steps=most, throw=False,
+            stepsize_controller=controller, adjoint=diffrax.RecursiveCheckpointAdjoint(checkpoints=most),
+        ).ys[0]  # fmt: skip
         return end[:n], end
 
     def outputs(z: Any) -> Any:
@@ -73,7 +83,7 @@ def _outputs_in_jax(problem: Problem, steps: int) -> Callable[[Any], Any]:
         factors = jnp.vstack([walks.at[0].divide(unscaled), jnp.ones(len(a.table))])
         rates = level * a.table * factors[role].T
         mix = jax.lax.scan(year, seeded([], rates[0]), jnp.tile(rates[0], (RUN_IN_YEARS, 1)))[0]
-        start = rescale(jnp.append(mix, jax.nn.sigmoid(a.scalars[0] + a.scalars[1] * z[0])), rates[0])
+        start = rescale(jnp.append(mix, jax.nn.sigmoid(a.start[0] + a.start[1] * z[0])), rates[0])
         ends = jax.lax.scan(year, start, rates)[1]
         return jax.vmap(observe)(ends, rates)[a.points[:, 0], a.points[:, 1]]
 
@@ -82,23 +92,25 @@ def _outputs_in_jax(problem: Problem, steps: int) -> Callable[[Any], Any]:
 
 def _numpyro(
     problem: Problem, start: np.ndarray, covariance: np.ndarray, draws: np.ndarray
-) -> tuple[float, np.ndarray, int]:
+) -> tuple[float, np.ndarray, str]:
     a, sampler = problem.arrays, problem.settings.sampler
     expected = Paths.of(problem, draws).outputs[:, a.points[:, 0], a.points[:, 1]]
-    for steps in range(1, 9):
-        outputs = _outputs_in_jax(problem, steps)
+    for steps, tolerance in _STEPPING:
+        outputs = _outputs_in_jax(problem, steps, tolerance)
         if np.abs(jax.jit(jax.vmap(outputs))(draws) / expected - 1).max() < MOST_SOLVER_ERROR:
             break
     else:
         raise AssertionError("The JAX model does not match hivfit's.")
-    whitening = np.zeros((len(a.points),) * 2)
+    whitening, censored = np.zeros((len(a.points),) * 2), a.points[:, 3] != 0
     for i, first in enumerate(a.points[:, 4]):
         whitening[i, first : i + 1] = a.whitening[i, : i - first + 1]
 
     def potential(z: Any) -> Any:
         y = outputs(z)
-        errors = whitening @ (jnp.log(y / (1 - y * a.points[:, 2])) - a.values[:, 0])
-        return 0.5 * (errors @ errors + z @ z)
+        errors = jnp.log(y / (1 - y * a.points[:, 2])) - a.values[:, 0]
+        side, sd, weight = a.points[censored, 3], *a.values[censored, 1:].T
+        whitened = whitening[~censored] @ errors
+        return 0.5 * (whitened @ whitened + z @ z) - weight @ log_ndtr(side * errors[censored] / sd)
 
     begin, advance = hmc(potential, algo="NUTS")
     options = {
@@ -115,8 +127,8 @@ def _numpyro(
 
     compiled = jax.jit(chain).lower(jax.random.PRNGKey(0)).compile()
     began = time.process_time()
-    z = np.array([compiled(jax.random.PRNGKey(k)) for k in range(sampler.chains)])[:, sampler.tune :]
-    return time.process_time() - began, z, steps
+    z = np.array(compiled(jax.random.PRNGKey(0)))[None, sampler.tune :]
+    return time.process_time() - began, z, f"{steps} steps a year" if steps else f"rtol {tolerance:g}"
 
 
 def _row(model: str, engine: str, spent: float, z: np.ndarray, detail: str) -> Row:
@@ -134,7 +146,7 @@ def run() -> Iterator[Row]:
     for name in MODELS:
         problem = Problem.build(load_model(name), kenya(), FitSettings())
         start = least_squares(problem)[0].z
-        compiled_model(problem)
+        compiled_model(problem, Frame.at(problem, start))
         began = time.process_time()
         ours = sample(problem, start)
         yield _row(name, "hivfit", time.process_time() - began, ours.run.z, f"{ours.attempts} attempt(s)")
@@ -146,5 +158,5 @@ def run() -> Iterator[Row]:
             "diffrax",
             spent,
             z,
-            f"NumPyro, Tsit5 at {steps} steps a year; means within {apart.max():.2f} sd",
+            f"NumPyro, Tsit5 at {steps}; means within {apart.max():.2f} sd",
         )

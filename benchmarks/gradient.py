@@ -94,33 +94,37 @@ def _hivfit(case: Case) -> Iterator[Candidate]:
 
 
 def _diffrax(case: Case) -> Iterator[Candidate]:
-    """Tsit5 with fixed and with adaptive steps, keeping every step so that none is recomputed."""
+    """Tsit5 with fixed steps, adaptive ones, and those steps chosen once. Every step is kept, not recomputed."""
     term = diffrax.ODETerm(lambda _, x, values: jnp.stack(case.change(x, values)))
+    values, yearly = jnp.array(case.values), diffrax.SaveAt(ts=jnp.arange(1.0, YEARS + 1))
 
-    def solve(values: Any, controller: Any, step: float | None, most: int) -> Any:
+    def solve(values: Any, controller: Any, step: float | None, most: int = 512, saveat: Any = yearly) -> Any:
         return diffrax.diffeqsolve(
             term, diffrax.Tsit5(), 0, YEARS, step, jnp.array(case.start), values, max_steps=most, throw=False,
-            saveat=diffrax.SaveAt(ts=jnp.arange(1.0, YEARS + 1)), stepsize_controller=controller,
+            saveat=saveat, stepsize_controller=controller,
             adjoint=diffrax.RecursiveCheckpointAdjoint(checkpoints=most),
         )  # fmt: skip
 
-    fixed = [(f"{k} steps a year", diffrax.ConstantStepSize(), 1 / k) for k in (1, 2, 3, 4, 6, 8)]
-    adaptive = [
-        (f"rtol {r:g}", diffrax.PIDController(rtol=r, atol=r * case.start.sum() * 1e-3), None)
-        for r in (1e-5, 1e-6, 1e-7, 1e-8)
-    ]
-    values = jnp.array(case.values)
-    for settings in (fixed, adaptive):
-        for label, controller, step in settings:
-            trial = solve(values, controller, step, 512)
-            if case.accurate(case.shares(trial.ys)):
+    def candidate(label: str, controller: Any, step: float | None) -> Candidate:
+        steps = int(solve(values, controller, step).stats["num_steps"])
 
-                def loss(v: Any, options: Any = (controller, step, int(trial.stats["num_steps"]) + 2)) -> Any:
-                    return jnp.log(shares := case.shares(solve(v, *options).ys)).sum(), shares
+        def loss(v: Any) -> Any:
+            return jnp.log(shares := case.shares(solve(v, controller, step, steps + 2).ys)).sum(), shares
 
-                jitted = jax.jit(jax.grad(loss, has_aux=True))
-                yield f"Tsit5, {label}", lambda f=jitted: jax.block_until_ready(f(values))[::-1]
-                break
+        jitted = jax.jit(jax.grad(loss, has_aux=True))
+        return f"Tsit5, {steps} {label} steps", lambda: jax.block_until_ready(jitted(values))[::-1]
+
+    def accurate(controller: Any, step: float | None) -> bool:
+        return case.accurate(case.shares(solve(values, controller, step).ys))
+
+    fixed = diffrax.ConstantStepSize()
+    yield candidate("fixed", fixed, next(1 / k for k in range(1, 9) if accurate(fixed, 1 / k)))
+    tolerances = jnp.geomspace(1e-4, 1e-8, 13)
+    controllers = (diffrax.PIDController(rtol=r, atol=r * case.start.sum() * 1e-3) for r in tolerances)
+    adaptive = next(controller for controller in controllers if accurate(controller, None))
+    yield candidate("adaptive", adaptive, None)
+    times = solve(values, adaptive, None, saveat=diffrax.SaveAt(t0=True, steps=True)).ts
+    yield candidate("chosen", diffrax.StepTo(times[jnp.isfinite(times)]), None)
 
 
 def _pymc_ode(case: Case) -> Iterator[Candidate]:

@@ -1,7 +1,6 @@
 """Time and memory at one size and at ten times that: rows read, draws sampled and countries summarised."""
 
-import os
-import subprocess
+import re
 import sys
 import tempfile
 import time
@@ -14,9 +13,10 @@ import pandas as pd
 import pycountry
 
 import hivfit
-from benchmarks.timing import Row, kenya
+from benchmarks.timing import Row, kenya, measured
 from hivfit.tables import write_tables
 
+_PEAK = r"VmHWM:\s*(\d+)"
 _HEADER = (
     "Indicator,Indicator_GId,Unit,Subgroup,Subgroup_Val_GId,Area,Area ID,Area "
     "Level,Time Period,Source,Data value,Formatted,Data_Denominator,Footnote\n"
@@ -44,14 +44,14 @@ def _bulk_file(path: Path, size: int) -> None:
                 return
 
 
-def _measured(*arguments: str) -> tuple[float, str]:
-    began = time.perf_counter()
-    child = subprocess.Popen(
-        [sys.executable, "-c", *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    )
-    _, status, usage = os.wait4(child.pid, 0)
-    assert status == 0, arguments
-    return time.perf_counter() - began, f"{usage.ru_maxrss / 1024:.0f} MB"
+def _measured(script: str, *arguments: str) -> tuple[float, str]:
+    """The script reports its own peak: the one that the system counts starts from this process's size."""
+    with tempfile.NamedTemporaryFile("r") as status:
+        report = (
+            f"import atexit, shutil; atexit.register(shutil.copyfile, '/proc/self/status', {status.name!r});"
+        )
+        spent = measured([sys.executable, "-c", report + script, *arguments])[0]
+        return spent, f"{int(re.findall(_PEAK, status.read())[0]) / 1024:.0f} MB"
 
 
 def run() -> Iterator[Row]:

@@ -1,17 +1,20 @@
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import paper_equations
 import pytest
+from running import documented
 from scipy.integrate import solve_ivp
 
 import hivfit
 from hivfit.forecasting import goals, targets
-from hivfit.forecasting.impact import averted
+from hivfit.forecasting.impact import averted, warning
+from hivfit.forecasting.levers import columns
 from hivfit.forecasting.projection import Future
 from hivfit.forecasting.scenarios import Scenario
 from hivfit.forecasting.settings import Goal, LeverMap, Question
-from hivfit.models.registry import BUILT_IN
+from hivfit.models.registry import BUILT_IN, load_model
 
 every_model = pytest.mark.parametrize("name", BUILT_IN)
 
@@ -61,7 +64,10 @@ def test_a_coverage_target_is_reached_and_never_pulls_coverage_down(future, name
     own = future(name)
     projection = run(own, start=2025, ramp=6, art_coverage=0.92)
     coverage, before = (in_year(p, "art_coverage", 2030) for p in (projection, own.baseline))
-    assert (before < 91).any() and projection.missed.mean() < 0.25
+    # A draw may fall short only where ART already starts as fast as is allowed.
+    starting = projection.rates[:, :, columns(own.paths.problem.model, "art_initiation")]
+    assert (starting[projection.missed].min(axis=2).max(axis=1) > 0.999 * targets.FASTEST_RATE).all()
+    assert ((before < 91) & ~projection.missed).any()
     # A programme is never slowed, so the push of earlier years can carry it a little past the target.
     pushed = coverage[~projection.missed & (before < 92)]
     assert pushed.min() > 91.5 and np.median(pushed) == pytest.approx(92, abs=0.3)
@@ -192,8 +198,15 @@ def test_a_missing_lever_is_not_represented_and_the_ensemble_says_what_it_rests_
         assert impact.loc[(scenario, "ensemble"), "rests_on"] == "cascade"
     assert impact.loc[("both", "cascade"), "median"] > impact.loc[("prep", "cascade"), "median"] > 0
     assert impact.loc[("prep", "viral_load"), "warning"].startswith("far off")
-    assert impact.loc[("prep", "viral_load"), "warning"].endswith("assumes that no one on ART transmits")
     assert (
         "far off" in impact.loc[("prep", "ensemble"), "warning"]
         and not impact.loc[("prep", "cascade"), "warning"]
     )
+
+
+def test_a_model_in_which_no_one_on_art_transmits_carries_a_warning(tmp_path):
+    path = tmp_path / "perfect.py"
+    path.write_text(documented("add-a-model.md").replace("C + eta * T", "eta * C"))
+    models = {name: load_model(name) for name in BUILT_IN} | {"own": load_model(path)}
+    text = warning("new_infections", dict.fromkeys(BUILT_IN, 1) | {"own": 2}, models, pd.DataFrame())
+    assert text.endswith("25% of the weight assumes that no one on ART transmits")

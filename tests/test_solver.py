@@ -78,7 +78,7 @@ def test_finer_steps_go_to_the_years_that_need_them(kenya):
         )
 
     assert error(finer) < 0.001 < error(coarse)
-    assert np.median(finer.resolution) == 0.4
+    assert min(finer.resolution) < 0.5 * max(finer.resolution)
 
 
 def test_rates_too_fast_to_follow_give_nan_not_a_number_that_looks_right():

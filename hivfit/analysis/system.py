@@ -54,6 +54,10 @@ class System:
         return _functions(self.form)[0]
 
     @cached_property
+    def _change(self) -> Callable[..., Any]:
+        return _functions(self.form)[1]
+
+    @cached_property
     def _parameters(self) -> np.ndarray:
         return np.array([self.values[p.name] for p in self.form.parameters], dtype=float)
 
@@ -81,7 +85,13 @@ class System:
         return np.array([self.form.model.states[x.name].infected for x in self.states])
 
     def change(self, x: np.ndarray, boost: float = 1) -> np.ndarray:
-        return np.array(_functions(self.form)[1](x * self.size, boost, self._parameters)) / self.size
+        # Python's floats are several times quicker than NumPy's one at a time, but raise where those give NaN.
+        try:
+            return (
+                np.array(self._change((x * self.size).tolist(), boost, self._parameters.tolist())) / self.size
+            )
+        except ArithmeticError:
+            return np.full(len(x), np.nan)
 
     def jacobian(self, x: np.ndarray, boost: float = 1) -> np.ndarray:
         return np.array(_functions(self.form)[2](x * self.size, boost, self._parameters))
@@ -105,21 +115,25 @@ class System:
         keeps the logs finite.
         """
 
-        def state(logs: np.ndarray) -> np.ndarray:
-            return np.exp(logs)
+        def change(_: float, logs: np.ndarray) -> np.ndarray:
+            return (self.change(x := np.exp(logs)) + 1e-30) / x
+
+        def jacobian(time: float, logs: np.ndarray) -> np.ndarray:
+            return self.jacobian(x := np.exp(logs)) * x / x[:, None] - np.diag(change(time, logs))
 
         def arrival(_: float, logs: np.ndarray) -> float:
-            return min((np.abs(state(logs) - sink).max() - 1e-6 for sink in sinks), default=1)
+            return min((np.abs(np.exp(logs) - sink).max() - 1e-6 for sink in sinks), default=1)
 
         arrival.terminal = True  # type: ignore[attr-defined]
         with np.errstate(all="ignore"):
             path = solve_ivp(
-                lambda _, logs: (self.change(state(logs)) + 1e-30) / state(logs),
+                change,
                 (0, years),
                 np.log(start + 1e-9),
                 "LSODA",
+                jac=jacobian,
                 events=arrival,
                 rtol=1e-6,
                 atol=1e-4,
             )
-        return state(path.y[:, -1])
+        return np.exp(path.y[:, -1])

@@ -7,7 +7,7 @@ import numpy as np
 _MULTIPLES = np.concatenate(
     [[0], np.geomspace(1e-6, 1e-2, 5)[:-1], np.geomspace(1e-2, 1e2, 41), [1e3, 1e4, 1e6]]
 )
-_HALVINGS = 48
+_HALVINGS = 32
 
 
 def threshold(r_at: Callable[[np.ndarray], np.ndarray], current: np.ndarray, *, share: bool) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 from hivfit.errors import HivfitError
 from hivfit.fitting.problem import Problem
 from hivfit.fitting.seeds import stream
+from hivfit.stopwatch import stopwatch
 
 # In prior standard deviations.
 BOUND = 8.0
@@ -65,7 +66,8 @@ def least_squares(problem: Problem) -> list[Optimum]:
     """The optimum from each start, best first. The first start is the prior's centre."""
     starts = stream(problem, "starts").normal(0, 0.7, (problem.settings.starts, len(problem.variables)))
     starts[0] = 0
-    found = [optimum for start in starts if np.isfinite((optimum := minimise(problem, start)).cost)]
+    with stopwatch("least_squares"):
+        found = [optimum for start in starts if np.isfinite((optimum := minimise(problem, start)).cost)]
     if not found:
         raise HivfitError("the model could not be solved from any start. Check its priors and fixed values.")
     return sorted(found, key=lambda optimum: optimum.cost)

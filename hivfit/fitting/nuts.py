@@ -12,6 +12,7 @@ from hivfit.fitting.compat import LOW_RANK
 from hivfit.fitting.frame import Frame
 from hivfit.fitting.posterior_op import LogPosterior, addresses
 from hivfit.fitting.problem import Problem
+from hivfit.stopwatch import stopwatch
 
 # Compiling takes longer than a fit, and nutpie compiles for one size. So u is padded with
 # standard normals that the likelihood ignores, and one graph serves all.
@@ -56,6 +57,7 @@ def run_nuts(problem: Problem, frame: Frame, *, low_rank: bool, **options: Any) 
     """Chains start within a standard deviation of the frame's centre."""
     model = compiled_model(problem, frame)
     adaptation = LOW_RANK if low_rank else {}
-    trace = nutpie.sample(model, cores=1, progress_bar=False, save_warmup=False, **adaptation, **options)
+    with stopwatch("sampling"):
+        trace = nutpie.sample(model, cores=1, progress_bar=False, save_warmup=False, **adaptation, **options)
     z = frame.z(trace["posterior"]["u"].to_numpy()[..., : len(frame.centre)])
     return Run(z, {name: trace["sample_stats"][own].to_numpy() for own, name in _STATISTICS.items()})

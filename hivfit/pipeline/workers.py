@@ -4,6 +4,7 @@ Importing PyMC and compiling its graph take several times as long as a fit. A wo
 """
 
 import importlib
+import logging
 import multiprocessing
 import os
 import queue
@@ -27,6 +28,7 @@ def _start_worker() -> None:
     # A job has one core, and sums split over threads would differ from machine to machine.
     for library in ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
+    logging.getLogger("hivfit").setLevel(logging.INFO)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 
 
@@ -42,6 +44,7 @@ def _perform(step: str, log: Path, arguments: dict[str, Any]) -> str | None:
     try:
         log.parent.mkdir(parents=True, exist_ok=True)
         with log.open("w") as stream, redirect_stdout(stream), redirect_stderr(stream):
+            logging.getLogger("hivfit").handlers = [logging.StreamHandler(stream)]
             wall, cpu = time.perf_counter(), time.process_time()
             getattr(importlib.import_module(module), function)(**arguments)
             wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
