@@ -50,13 +50,13 @@ class Analysis:
     def contributions(self) -> dict[str, dict[str, float]]:
         return contributions(self._form, self.values) if self.r0 else {}
 
+    def threshold_of(self, name: str) -> float | None:
+        current, share = np.array([self.values[name]]), self.model.parameters[name].share
+        return _defined(threshold(lambda values: self.r0_at(**{name: values}), current, share=share)[0])
+
     @cached_property
     def thresholds(self) -> dict[str, float | None]:
-        def crossing(name: str) -> np.ndarray:
-            current, share = np.array([self.values[name]]), self.model.parameters[name].share
-            return threshold(lambda values: self.r0_at(**{name: values}), current, share=share)
-
-        return {name: _defined(crossing(name)[0]) for name in self.values}
+        return {name: self.threshold_of(name) for name in self.values}
 
     @cached_property
     def bifurcation(self) -> Bifurcation | None:

@@ -54,9 +54,13 @@ def describe(changes: dict[str, float]) -> str:
 def compare(model: Model, printed: Printed) -> dict[str, Any]:
     """Figures agree to within the last printed digit, or 0.0001. A whole number is taken as exact."""
     analysis = Analysis(model, printed.changes)
-    computed = getattr(analysis, printed.what)
-    if printed.parameter:
-        computed = computed[printed.parameter]
+    computed: Any
+    if printed.what == "thresholds":
+        computed = analysis.threshold_of(printed.parameter)
+    elif printed.what == "sensitivity":
+        computed = analysis.sensitivity[printed.parameter]
+    else:
+        computed = getattr(analysis, printed.what)
     if printed.what == "bifurcation":
         computed = computed.direction
         agrees = computed == printed.text

@@ -19,6 +19,12 @@ def _evaluator(form: Form, matrix: sp.ImmutableMatrix) -> Callable[..., Any]:
     return sp.lambdify(form.parameters, list(matrix), "numpy", cse=True, dummify=True)
 
 
+@cache
+def _matrices(form: Form) -> tuple[sp.ImmutableMatrix, sp.ImmutableMatrix]:
+    matrices = next_generation(form)
+    return matrices.F().as_immutable(), matrices.V.as_immutable()
+
+
 def _evaluated(form: Form, matrix: sp.Matrix, values: Values) -> np.ndarray:
     arguments = np.broadcast_arrays(*(np.asarray(values[p.name], dtype=float) for p in form.parameters))
     with np.errstate(all="ignore"):
@@ -28,8 +34,7 @@ def _evaluated(form: Form, matrix: sp.Matrix, values: Values) -> np.ndarray:
 
 def reproduction_number(form: Form, values: Values) -> np.ndarray:
     """NaN where R is undefined: infected entries outrun the exits, or there is no disease-free state."""
-    matrices = next_generation(form)
-    F, V = _evaluated(form, matrices.F(), values), _evaluated(form, matrices.V, values)
+    F, V = (_evaluated(form, matrix, values) for matrix in _matrices(form))
     finite = np.isfinite(F + V).all(axis=(-1, -2))
     identity = np.eye(V.shape[-1])
     defined = finite & (

@@ -3,6 +3,7 @@
 Importing PyMC and compiling its graph take several times as long as a fit. A worker pays that once.
 """
 
+import gc
 import importlib
 import logging
 import multiprocessing
@@ -28,6 +29,8 @@ def _start_worker() -> None:
     # A job has one core, and sums split over threads would differ from machine to machine.
     for library in ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
+    # With PyMC and SymPy loaded, frequent collections take a tenth of a job.
+    gc.set_threshold(50_000)
     logging.getLogger("hivfit").setLevel(logging.INFO)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 
