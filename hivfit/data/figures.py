@@ -3,45 +3,23 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import islice, pairwise
 
+from hivfit.data.bounds import DESIGN_EFFECT, from_sample_size, from_standard_error
 from hivfit.data.cells import CellError, decimal_mark, parse_cell
 from hivfit.data.harvest import WORLD_BANK, Entry, Harvest, Meaning
-from hivfit.data.tidy import Z95, Figure
+from hivfit.data.points import Point, RowError, above, check_jumps, check_point
+from hivfit.data.tidy import Figure
 from hivfit.data.units import age_of, factor_of
 from hivfit.indicators import INDICATORS
 
-DESIGN_EFFECT = 2
-_MISSING = Figure()
 # The World Bank prints "<0.1" as 0.1, the same as anything that rounds to 0.1.
 _WORLD_BANK_FLOORS = {"prevalence": {0.1: 0.15}, "incidence": {0.01: 0.015}}
 _WORLD_BANK_COUNT_FLOORS = {100.0: 100.0, 200.0: 200.0, 500.0: 500.0, 1000.0: 1050.0}
 
 Key = tuple[str, str, str, str]
-
-
-class RowError(Exception):
-    def __init__(self, row: int, message: str) -> None:
-        super().__init__(f"row {row}: {message}")
-
-
-@dataclass(slots=True)
-class Point:
-    """One year of one series."""
-
-    label: str
-    row: int
-    source: str
-    parts: dict[str, Figure] = field(default_factory=dict)
-
-    def __getitem__(self, part: str) -> Figure:
-        return self.parts.get(part, _MISSING)
-
-    @property
-    def place(self) -> str:
-        return f"{self.label}, row {self.row}"
 
 
 @dataclass
@@ -106,7 +84,7 @@ class SheetFigures:
         for point in points.values():
             self._settle(name, point)
         if name == "prevalence" and not harvest.publisher:
-            _check_jumps(points)
+            check_jumps(points)
         return points
 
     def _settle(self, name: str, point: Point) -> None:
@@ -116,8 +94,8 @@ class SheetFigures:
         if point["upper"].value == 0 < estimate.value:
             self.harvest.note("bounds of 0 to 0 around a figure above 0 were read as missing.")
             point.parts = {"estimate": estimate}
-        _check(name, point)
-        if _above(point["lower"], estimate) or _above(estimate, point["upper"]):
+        check_point(name, point)
+        if above(point["lower"], estimate) or above(estimate, point["upper"]):
             fault = f"{name} of {estimate} lies outside its bounds ({point['lower']} to {point['upper']})"
             # Publishers' own files have a few of these, which a user cannot put right.
             if not (self.harvest.publisher or point["upper"].censor):
@@ -142,21 +120,18 @@ class SheetFigures:
     def _derive_bounds(self, point: Point, is_share: bool) -> None:
         value, error, size = (point[part].value for part in ("estimate", "error", "size"))
         if error > 0 and 0 < value < (100 if is_share else math.inf):
-            self.harvest.note(
-                "95% bounds were worked out from the standard errors, on the logit or log scale."
+            how, bounds = (
+                "standard errors, on the logit or log scale",
+                from_standard_error(value, error, is_share),
             )
-            rest = 1 - value / 100 if is_share else 1
-            ends = [value / rest * math.exp(sign * min(Z95 * error / value / rest, 30)) for sign in (-1, 1)]
-            bounds = [end / (1 + end / 100) if is_share else end for end in ends]
         elif size > 0 and is_share:
-            self.harvest.note(
-                f"95% bounds were worked out from the sample sizes (Wilson; design effect {DESIGN_EFFECT})."
+            how, bounds = (
+                f"sample sizes (Wilson; design effect {DESIGN_EFFECT})",
+                from_sample_size(value, size),
             )
-            p, pull = value / 100, Z95**2 * DESIGN_EFFECT / size
-            half = math.sqrt(pull * p * (1 - p) + pull**2 / 4)
-            bounds = [max(0, 100 * (p + pull / 2 + sign * half) / (1 + pull)) for sign in (-1, 1)]
         else:
             return
+        self.harvest.note(f"95% bounds were worked out from the {how}.")
         point.parts["lower"], point.parts["upper"] = (Figure(float(f"{bound:.5g}")) for bound in bounds)
 
 
@@ -179,35 +154,6 @@ def _parts(
         for own, f in named
         if not math.isnan(f.value)
     ]
-
-
-def _check(name: str, point: Point) -> None:
-    estimate, lower, upper = point["estimate"], point["lower"], point["upper"]
-    top = {"percent": 100, "rate": 1000, "count": math.inf}[INDICATORS[name].scale]
-    if estimate.value > top or (name == "prevalence" and upper.value > top):
-        highest = estimate if estimate.value > top else upper
-        raise RowError(
-            point.row,
-            f"{name} of {highest} is above {top} ({INDICATORS[name].unit}). Check the figure and its unit.",
-        )
-    if _above(lower, upper):
-        raise RowError(
-            point.row,
-            f"the lower bound of {name} ({lower}) is above the upper ({upper}). Swap or correct them.",
-        )
-
-
-def _above(first: Figure, second: Figure) -> bool:
-    return first.value > second.value and first.censor >= 0 >= second.censor
-
-
-def _check_jumps(points: dict[int, Point]) -> None:
-    """A slipped decimal point, or fractions among percentages."""
-    for (first, before), (second, after) in pairwise(points.items()):
-        low, high = sorted((before["estimate"].value, after["estimate"].value))
-        if second == first + 1 and high >= 2 and high > 8 * low > 0:
-            jump = f"prevalence goes from {before['estimate']} (row {before.row}) to {after['estimate']} in one year"
-            raise RowError(after.row, f"{jump}. Check the decimal point and the unit.")
 
 
 def _kind(points: dict[int, Point]) -> str:

@@ -10,9 +10,10 @@ from pathlib import Path
 import pandas as pd
 
 from hivfit.data import areas
-from hivfit.data.figures import Key, Point, SheetFigures
+from hivfit.data.figures import Key, SheetFigures
 from hivfit.data.harvest import WORLD_BANK, Harvest, Request
 from hivfit.data.layouts import aidsinfo_bulk, dhs, long, who, wide
+from hivfit.data.points import Point
 from hivfit.data.sheets import Sheet, open_sheets
 from hivfit.data.tidy import COLUMNS
 from hivfit.data.titles import age_band, words
