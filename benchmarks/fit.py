@@ -1,7 +1,6 @@
 """Seconds for 1,000 effective draws of the slowest variable, on Kenya. Warm-up counts; compiling does not.
 
 NumPyro gets the same posterior, start, curvature, acceptance target and chain length, with a dense mass matrix.
-It runs one chain, since each further chain adds as much time as it adds draws.
 """
 
 import time
@@ -14,7 +13,6 @@ import jax.numpy as jnp
 import numpy as np
 import sympy as sp
 from arviz_stats.base import array_stats
-from jax.scipy.special import log_ndtr
 from numpyro.infer.hmc import hmc
 
 from benchmarks.timing import Row, kenya
@@ -34,15 +32,11 @@ from hivfit.settings import FitSettings
 from hivfit.solver import generate
 from hivfit.solver.layout import RUN_IN_YEARS
 
-# The smallest model and the largest.
-MODELS = ("viral_load", "cascade")
-_MOST_STEPS = 64
-# Cheapest first: fixed steps a year, then adaptive steps to a tolerance.
-_STEPPING = [(1, 0), (2, 0), (3, 0), (None, 1e-2), (None, 1e-3), (None, 1e-4)]
+# The peer's best case: one fixed step a year suffices. `cascade` needs adaptive steps, and takes it many minutes.
+MODELS = ("viral_load",)
 
 
-def _outputs_in_jax(problem: Problem, steps: int | None, tolerance: float) -> Callable[[Any], Any]:
-    """With so many steps a year, or with adaptive ones."""
+def _outputs_in_jax(problem: Problem, steps: int) -> Callable[[Any], Any]:
     model, a = problem.model, problem.arrays
     states, prevalence, n = model.symbols(), sp.Dummy(), len(model.states)
 
@@ -61,14 +55,11 @@ def _outputs_in_jax(problem: Problem, steps: int | None, tolerance: float) -> Ca
     term, role = diffrax.ODETerm(lambda _, x, p: change(x, p)), a.kinds[:, 2]
 
     def year(x: Any, p: Any) -> tuple[Any, Any]:
-        start, most = jnp.pad(x, (0, len(TALLIES))), steps or _MOST_STEPS
-        controller = (
-            diffrax.ConstantStepSize() if steps else diffrax.PIDController(tolerance, 1e-4 * tolerance)
-        )
+        adjoint = diffrax.RecursiveCheckpointAdjoint(checkpoints=steps)
+        start = jnp.pad(x, (0, len(TALLIES)))
         end = diffrax.diffeqsolve(
-            term, diffrax.Tsit5(), 0, 1, 1 / (steps or 2), start, p, max_steps=most, throw=False,
-            stepsize_controller=controller, adjoint=diffrax.RecursiveCheckpointAdjoint(checkpoints=most),
-        ).ys[0]  # fmt: skip
+            term, diffrax.Tsit5(), 0, 1, 1 / steps, start, p, max_steps=steps, adjoint=adjoint, throw=False
+        ).ys[0]
         return end[:n], end
 
     def outputs(z: Any) -> Any:
@@ -92,25 +83,23 @@ def _outputs_in_jax(problem: Problem, steps: int | None, tolerance: float) -> Ca
 
 def _numpyro(
     problem: Problem, start: np.ndarray, covariance: np.ndarray, draws: np.ndarray
-) -> tuple[float, np.ndarray, str]:
+) -> tuple[float, np.ndarray, int]:
     a, sampler = problem.arrays, problem.settings.sampler
     expected = Paths.of(problem, draws).outputs[:, a.points[:, 0], a.points[:, 1]]
-    for steps, tolerance in _STEPPING:
-        outputs = _outputs_in_jax(problem, steps, tolerance)
+    for steps in range(1, 9):
+        outputs = _outputs_in_jax(problem, steps)
         if np.abs(jax.jit(jax.vmap(outputs))(draws) / expected - 1).max() < MOST_SOLVER_ERROR:
             break
     else:
         raise AssertionError("The JAX model does not match hivfit's.")
-    whitening, censored = np.zeros((len(a.points),) * 2), a.points[:, 3] != 0
+    whitening = np.zeros((len(a.points),) * 2)
     for i, first in enumerate(a.points[:, 4]):
         whitening[i, first : i + 1] = a.whitening[i, : i - first + 1]
 
     def potential(z: Any) -> Any:
         y = outputs(z)
-        errors = jnp.log(y / (1 - y * a.points[:, 2])) - a.values[:, 0]
-        side, sd, weight = a.points[censored, 3], *a.values[censored, 1:].T
-        whitened = whitening[~censored] @ errors
-        return 0.5 * (whitened @ whitened + z @ z) - weight @ log_ndtr(side * errors[censored] / sd)
+        errors = whitening @ (jnp.log(y / (1 - y * a.points[:, 2])) - a.values[:, 0])
+        return 0.5 * (errors @ errors + z @ z)
 
     begin, advance = hmc(potential, algo="NUTS")
     options = {
@@ -127,8 +116,8 @@ def _numpyro(
 
     compiled = jax.jit(chain).lower(jax.random.PRNGKey(0)).compile()
     began = time.process_time()
-    z = np.array(compiled(jax.random.PRNGKey(0)))[None, sampler.tune :]
-    return time.process_time() - began, z, f"{steps} steps a year" if steps else f"rtol {tolerance:g}"
+    z = np.array([compiled(jax.random.PRNGKey(k)) for k in range(sampler.chains)])[:, sampler.tune :]
+    return time.process_time() - began, z, steps
 
 
 def _row(model: str, engine: str, spent: float, z: np.ndarray, detail: str) -> Row:
@@ -158,5 +147,5 @@ def run() -> Iterator[Row]:
             "diffrax",
             spent,
             z,
-            f"NumPyro, Tsit5 at {steps}; means within {apart.max():.2f} sd",
+            f"NumPyro, Tsit5 at {steps} steps a year; means within {apart.max():.2f} sd",
         )
