@@ -38,7 +38,8 @@ def values_for(data, model, *, calibrated):
 
 def one_year(data, model, values):
     start = np.array([data.draw(st.floats(0.1 if not s.infected else 0, 1)) for s in model.states.values()])
-    path = driver.integrate(compile_kernel(model), start, np.array([list(values.values())]), 2.0)[0]
+    rates = np.array([list(values.values())])
+    path = driver.integrate(compile_kernel(model), start, rates, np.array([2.0]))[0]
     return (
         start,
         path[1, : len(start)],
