@@ -10,6 +10,8 @@ from hivfit.data.areas import folder_name
 from hivfit.errors import HivfitError
 from hivfit.fitting.result import load_fit
 from hivfit.pipeline.workspace import create_workspace
+from hivfit.report.headline import headline
+from hivfit.tables import gather, read_tables
 
 AREA = folder_name(HOSTILE)
 PROMISED = {
@@ -56,6 +58,19 @@ def test_the_forecast_continues_the_fit_and_reaches_the_horizon(workspace):
     assert forecast["year"].tolist() == list(range(2024, 2041))
     assert forecast["median"].iloc[0] == pytest.approx(3.0, abs=0.15)
     assert workspace.summary("weights").groupby("country")["weight"].sum().to_numpy() == pytest.approx(1)
+
+
+def test_a_steep_rise_and_a_fit_outside_the_bounds_are_flagged(workspace, kenya):
+    folder = workspace.path / "results/KEN"
+    bundles = sorted(folder.glob("*/tables.json"))
+    tables = read_tables(folder / "forecast.json")
+    tables |= {name: gather(bundles, name) for name in ("fit", "diagnostics")}
+    found = headline(tables, kenya)
+    assert not found["steep_rise"] and not found["outside_bounds"]
+    tables["forecast"].loc[tables["forecast"]["year"] == 2040, "median"] = 7.0
+    tables["diagnostics"]["within_bounds"] = [0.8, None]
+    found = headline(tables, kenya)
+    assert found["steep_rise"] and found["outside_bounds"] == ["acute"]
 
 
 def test_a_second_run_does_nothing(workspace):

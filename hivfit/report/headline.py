@@ -10,6 +10,9 @@ from hivfit.forecasting.scenarios import BASELINE
 from hivfit.report.pages import row, rows
 from hivfit.tables import Tables
 
+_STEEP_RISE = 2
+_LEAST_WITHIN_BOUNDS = 0.9
+
 
 def _latest(data: pd.DataFrame, indicator: str, *ages: str) -> dict[str, Any]:
     ordered = data.sort_values(["year", "kind"], ascending=[True, False])
@@ -46,12 +49,19 @@ def headline(tables: Tables, data: pd.DataFrame) -> dict[str, Any]:
         line["median"]
         for line in among_members("forecast", scenario=BASELINE, indicator="prevalence", year=horizon["year"])
     ]
+    now = row(tables["forecast"], **status_quo, indicator="prevalence", year=re["year"])
     verdicts = among_members("identifiability")
     return found | {
         "members": members,
         "R0": row(tables["r0"], model=ENSEMBLE, quantity="R0"),
         "Re": re,
-        "now": row(tables["forecast"], **status_quo, indicator="prevalence", year=re["year"]),
+        "now": now,
+        "steep_rise": horizon["median"] > _STEEP_RISE * now["median"],
+        "outside_bounds": [
+            line["model"]
+            for line in among_members("diagnostics")
+            if pd.notna(line["within_bounds"]) and line["within_bounds"] < _LEAST_WITHIN_BOUNDS
+        ],
         "horizon": horizon,
         "model_range": [min(medians), max(medians)],
         "infections_goal": row(tables.get("goals"), **status_quo, indicator="new_infections"),
