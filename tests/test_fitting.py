@@ -87,14 +87,16 @@ def test_the_pymc_model_has_the_least_squares_objective(framed):
     problem, frame = framed
     size = len(problem.variables)
     model = nuts.pymc_model(problem, frame, size + 2)
-
-    def expected(u):
-        return -0.5 * (np.sum(problem.residuals(frame.z(u[:size])) ** 2) + u[size:] @ u[size:])
-
-    u = np.random.default_rng(1).standard_normal(size + 2)
-    assert model.compile_logp(mode="FAST_COMPILE")({"u": u}) == pytest.approx(expected(u))
+    whole = np.random.default_rng(1).standard_normal(size + 2)
+    u, spare = whole[:size], whole[size:]
+    residuals = problem.residuals(frame.z(u))
+    expected = -0.5 * (residuals @ residuals + spare @ spare)
+    assert model.compile_logp(mode="FAST_COMPILE")({"u": whole}) == pytest.approx(expected)
+    # Central differences of a quadratic map are exact.
+    slopes = (frame.z(u + np.eye(size)) - frame.z(u - np.eye(size))).T / 2
     np.testing.assert_allclose(
-        model.compile_dlogp(mode="FAST_COMPILE")({"u": u}), approx_fprime(u, expected, 1e-6), atol=1e-4
+        model.compile_dlogp(mode="FAST_COMPILE")({"u": whole}),
+        [*(-residuals @ problem.jacobian(frame.z(u)) @ slopes), *-spare],
     )
 
 

@@ -130,9 +130,11 @@ class Problem:
     def handle(self) -> np.ndarray:
         return self.arrays.handle()
 
-    def resolution_in(self, year: int) -> np.ndarray:
-        """For a solve of that year alone."""
-        return self.arrays.resolution[[min(year - self.years[0], len(self.resolution) - 1)]]
+    def solve_year(self, year: int, states: np.ndarray, rates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each draw's states and outputs at the end of `year`, from its states before and that year's rates."""
+        resolution = self.arrays.resolution[[min(year - self.years[0], len(self.resolution) - 1)]]
+        reached, outputs = driver.solve(self.arrays.kernel, states, rates[:, None].copy(), resolution)
+        return reached[:, 0], outputs[:, 0]
 
     def residuals(self, z: np.ndarray) -> np.ndarray:
         """Whitened errors, then the priors as penalties: minus half their squares is the log posterior."""

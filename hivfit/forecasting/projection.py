@@ -11,7 +11,6 @@ from hivfit.forecasting.levers import pulled
 from hivfit.forecasting.scenarios import TARGETS, Scenario
 from hivfit.indicators import COLUMN, OUTPUTS
 from hivfit.models.observables import observables
-from hivfit.solver import driver
 
 _MISS = 0.005
 
@@ -105,17 +104,13 @@ class Future:
                 rates[:, i] = targets.steer(
                     problem, year, state, rates[:, i], target, goal, testing_set=testing_set
                 )
-            this_year = np.ascontiguousarray(rates[:, i : i + 1])
-            reached, output = driver.solve(
-                problem.arrays.kernel, state, this_year, problem.resolution_in(year)
-            )
-            state = reached.reshape(state.shape)
+            state, output = problem.solve_year(year, state, rates[:, i])
             for target in goals.keys() - {"art_lost"} if "art_lost" not in goals else ():
-                missed |= targets.level(target, output[:, 0]) < goals[target] - _MISS
-            states.append(reached)
+                missed |= targets.level(target, output) < goals[target] - _MISS
+            states.append(state)
             outputs.append(output)
         changed = years >= min((part.start for part in parts if part.levers or part.parameters), default=0)
-        return Projection(self, rates, np.hstack(states), np.hstack(outputs), missed, changed)
+        return Projection(self, rates, np.stack(states, 1), np.stack(outputs, 1), missed, changed)
 
     def _goals(self, parts: list[Scenario], i: int, year: int) -> dict[str, np.ndarray]:
         """During a ramp, a goal lies between the status quo and the target."""

@@ -6,7 +6,6 @@ from scipy.optimize.elementwise import find_root
 from hivfit.fitting.problem import Problem
 from hivfit.forecasting.levers import columns
 from hivfit.indicators import COLUMN
-from hivfit.solver import driver
 
 # No programme moves people on faster than within a month, on average.
 FASTEST_RATE = 12.0
@@ -54,10 +53,7 @@ def steer(
         return changed
 
     def shortfall(effort: np.ndarray, draws: np.ndarray) -> np.ndarray:
-        trial = np.ascontiguousarray(adjusted(effort, draws)[:, None])
-        outputs = driver.solve(problem.arrays.kernel, states[draws], trial, problem.resolution_in(year))[1][
-            :, 0
-        ]
+        outputs = problem.solve_year(year, states[draws], adjusted(effort, draws))[1]
         return (goal[draws] - level(target, outputs)) * (-1 if target == "art_lost" else 1)
 
     effort = np.zeros(len(rates))

@@ -76,7 +76,7 @@ def perform(step: str, log: Path, arguments: dict[str, Any]) -> str | None:
     try:
         problem = worker.submit(_perform, step, log, arguments).result()
     except BrokenProcessPool:
-        # On Python 3.12 and 3.13, a broken pool that is left to the garbage collector can block exit for ever.
+        # On Python 3.13, a broken pool that is left to the garbage collector can block exit for ever.
         worker.shutdown()
         return "The job's process died, perhaps for lack of memory. Run again, with fewer --cores if need be."
     _idle.put(worker)
