@@ -54,7 +54,7 @@ def outlook_figures(
 def overview(status_quo: pd.DataFrame, baseline: pd.DataFrame, data: pd.DataFrame) -> Figure:
     members = baseline.query("model == @ENSEMBLE and indicator == 'prevalence'")["rests_on"].iloc[0]
     rows = status_quo[(status_quo["rests_on"] == members) & (status_quo["indicator"] == "prevalence")]
-    with panel("HIV prevalence, 15-49, if nothing changes", height=2.7, legend_rows=1) as plot:
+    with panel("HIV prevalence, 15-49, if nothing changes", height=2.7, legend_rows=2) as plot:
         band(plot.axes, rows["year"], rows, BLUE, "Ensemble, 95% band")
         draw_published(plot.axes, data, "prevalence", "15-49")
         plot.axes.set(ylim=(0, None), xlabel="Year", ylabel="%")
