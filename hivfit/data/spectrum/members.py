@@ -1,0 +1,98 @@
+"""The members of a Spectrum archive, found by their extensions and held to the size limits."""
+
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from hivfit.data import sheets
+from hivfit.errors import HivfitError
+
+
+@dataclass(frozen=True)
+class Member:
+    label: str
+    content: bytes
+    year_written: int
+
+    @property
+    def text(self) -> str:
+        try:
+            return self.content.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            return self.content.decode("cp1252", "replace")
+
+
+@dataclass(frozen=True)
+class Archive:
+    path: Path
+    zipped: zipfile.ZipFile
+
+    def find(self, extension: str) -> Member | None:
+        found = [entry for entry in self.zipped.infolist() if _has_extension(entry.filename, extension)]
+        if not found:
+            return None
+        if len(found) > 1:
+            raise HivfitError(
+                f"{self.path}: holds {len(found)} {extension} files ({found[0].filename}, "
+                f"{found[1].filename}), and a projection has one. Save each projection from Spectrum on its own."
+            )
+        label = f"{self.path}, {found[0].filename}"
+        # A member is read whole, as a workbook is.
+        _check_size(f"{label} (unzipped)", found[0].file_size, sheets.MOST_WORKBOOK_BYTES)
+        with self.zipped.open(found[0]) as stream:
+            return Member(label, stream.read(found[0].file_size), found[0].date_time[0])
+
+    def require(self, extension: str) -> Member:
+        if member := self.find(extension):
+            return member
+        raise HivfitError(
+            f"{self.path}: this archive is not a Spectrum projection: it has no {extension} file. "
+            "Use the .PJNZ file that Spectrum saves."
+        )
+
+
+@contextmanager
+def open_archive(path: Path) -> Iterator[Archive]:
+    try:
+        _check_size(str(path), path.stat().st_size, sheets.MOST_BYTES)
+        with path.open("rb") as stream:
+            if stream.read(2) != b"PK":
+                raise HivfitError(
+                    f"{path}: this is not a Spectrum projection, which is a zip archive. "
+                    "Use the .PJNZ file that Spectrum saves."
+                )
+            zipped = zipfile.ZipFile(stream)
+            unzipped = sum(entry.file_size for entry in zipped.infolist())
+            _check_size(f"{path} (unzipped)", unzipped, sheets.MOST_BYTES)
+            yield Archive(path, zipped)
+    except OSError as error:
+        raise HivfitError(f"{path}: cannot be read ({error.strerror or error}). Check the path.") from error
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        NotImplementedError,
+        RuntimeError,
+        EOFError,
+        UnicodeError,
+    ) as error:
+        raise HivfitError(
+            f"{path}: the archive is cut short, damaged or locked ({error}). "
+            "Copy it again, or save it again from Spectrum."
+        ) from error
+
+
+def _has_extension(name: str, extension: str) -> bool:
+    """macOS adds a hidden twin of each file to an archive that it packs."""
+    path = PurePosixPath(name)
+    return path.suffix.lower() == extension.lower() and not path.name.startswith("._")
+
+
+def _check_size(label: str, size: int, limit: int) -> None:
+    if size > limit:
+        raise HivfitError(
+            f"{label}: {size / 1e6:,.0f} MB is over the limit of {limit / 1e6:,.0f} MB. "
+            "A Spectrum projection is far smaller: check that this is the right file."
+        )

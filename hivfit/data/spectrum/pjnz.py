@@ -1,0 +1,90 @@
+"""A whole Spectrum file: its results up to the last year of data, its projection, and EPP's inputs."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from hivfit.data.spectrum.blocks import Blocks
+from hivfit.data.spectrum.heading import Heading, read_heading
+from hivfit.data.spectrum.members import open_archive
+from hivfit.data.spectrum.series import spectrum_series
+from hivfit.data.spectrum.surveillance_rows import Row, surveillance_rows
+from hivfit.data.spectrum.workset import read_workset
+from hivfit.data.tidy import COLUMNS, Figure
+from hivfit.errors import HivfitError
+
+
+def read_spectrum(path: Path, last_year: int | None = None) -> tuple[pd.DataFrame, list[str]]:
+    """The tidy table with `sex` and `group`, and notes. Results after `last_year` have the kind `projection`."""
+    notes: list[str] = []
+    with open_archive(path) as archive:
+        results, description, workset = archive.require(".DP"), archive.require(".PJN"), archive.find(".xml")
+    dp = Blocks(results)
+    heading = read_heading(path, Blocks(description), dp, results.year_written, notes)
+    source = f"Spectrum {heading.version}".strip()
+    rows = [
+        Row(
+            int(year),
+            series.indicator,
+            series.age,
+            value,
+            np.nan,
+            np.nan,
+            "estimate",
+            source,
+            series.sex,
+            "all",
+        )
+        for series in spectrum_series(dp, heading.years, notes)
+        for year, value in zip(heading.years, series.values, strict=True)
+        if np.isfinite(value)
+    ]
+    if workset:
+        rows += surveillance_rows(read_workset(workset), str(path), f"EPP inputs in {source}", notes)
+    table = pd.DataFrame(rows).assign(country=heading.area)
+    cut = _last_year_of_data(path, heading, last_year)
+    table.loc[(table["kind"] == "estimate") & (table["year"] > cut), "kind"] = "projection"
+    notes.insert(0, _note_on_cut(path, heading, cut, table, chosen=last_year is not None))
+    if (valid := dp.find("ProjectionValid", [1, 2])) and valid.cell(2) == "0":
+        notes.append(
+            f"{path}: Spectrum marks its results as older than its inputs. "
+            "Compute them again in Spectrum and save the file, before quoting them."
+        )
+    for column in ("estimate", "lower", "upper"):
+        table[column] = [str(Figure(value)) for value in table[column]]
+    table = table.sort_values(["indicator", "age", "kind", "sex", "group", "year"], ignore_index=True)
+    return table[list(dict.fromkeys([*COLUMNS, "sex", "group"]))], notes
+
+
+def _last_year_of_data(path: Path, heading: Heading, last_year: int | None) -> int:
+    """A file made in one year holds data to the end of the year before."""
+    first, final = int(heading.years[0]), int(heading.years[-1])
+    if last_year is not None and last_year < first:
+        raise HivfitError(f"{path}: starts in {first}, after --last-year {last_year}. Give a later year.")
+    return min(final, heading.year_made - 1 if last_year is None else last_year)
+
+
+def _note_on_cut(path: Path, heading: Heading, cut: int, table: pd.DataFrame, *, chosen: bool) -> str:
+    made, final = heading.year_made, heading.years[-1]
+    rest = (
+        f"{cut + 1} to {final} are Spectrum's projection, which is never fitted"
+        if cut < final
+        else "none is a projection"
+    )
+    note = (
+        f"{path}: was made in {made}. Years to {cut} are taken as estimates, and {rest}. "
+        "Change that with --last-year."
+    )
+    if cut > made:
+        return f"{note} The years after {made} cannot rest on data."
+    # Computing an old projection again renews its date, but not its data.
+    tested = table.loc[table["indicator"] == "viral_suppression", "year"]
+    measured = table.loc[table["kind"].isin(["survey", "antenatal"]), "year"]
+    latest = max([*tested, *measured], default=cut)
+    if not chosen and latest < cut - 1:
+        note += (
+            f" Its latest survey, site or viral load data are for {latest}: "
+            f"if its ART numbers end there too, use --last-year {latest}."
+        )
+    return note

@@ -1,0 +1,67 @@
+"""Spectrum's counts, as series of the tidy table by sex and age band."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from hivfit.data.ages import limits
+from hivfit.data.spectrum import programme
+from hivfit.data.spectrum.blocks import Blocks
+from hivfit.data.spectrum.counts import GROUP_STARTS, SEXES, read_counts
+from hivfit.indicators import ADULTS, CHILDREN, INDICATORS, OLDER
+
+_BROAD_BANDS = (ADULTS, "15+", CHILDREN, "15-24", "25-49", OLDER, "all")
+_FIVE_YEAR_BANDS = (*(f"{age}-{age + 4}" for age in GROUP_STARTS[:-1]), f"{GROUP_STARTS[-1]}+")
+# These give the rates of entry at 15 and of exit at 50.
+_DEMOGRAPHIC_BANDS = ("10-19", "45-54")
+
+
+class YearlySeries(NamedTuple):
+    """`values` are NaN in the years that have none."""
+
+    indicator: str
+    age: str
+    sex: str
+    values: np.ndarray
+
+
+def spectrum_series(dp: Blocks, years: np.ndarray, notes: list[str]) -> Iterator[YearlySeries]:
+    counts = read_counts(dp, years)
+    before_epidemic = counts["plhiv"].sum(axis=(0, 1)).cumsum() == 0
+    for band in (*_BROAD_BANDS, *_FIVE_YEAR_BANDS, *_DEMOGRAPHIC_BANDS):
+        people = {indicator: _in_band(count, band) for indicator, count in counts.items()}
+        if band == "15+":
+            people["knowing"] = programme.knowing_status(dp, years, people["plhiv"], people["on_art"], notes)
+            people["suppressed"] = programme.suppressed(dp, years, people["on_art"], notes)
+        by_sex = {sex: {name: count[row] for name, count in people.items()} for row, sex in enumerate(SEXES)}
+        both = {name: count.sum(axis=0) for name, count in people.items()}
+        for sex, totals in {"both": both, **by_sex}.items():
+            yield YearlySeries("population", band, sex, totals["population"])
+            for indicator, values in _epidemic(totals, band).items():
+                yield YearlySeries(indicator, band, sex, np.where(before_epidemic, np.nan, values))
+
+
+def _in_band(count: np.ndarray, band: str) -> np.ndarray:
+    span = limits(band)
+    assert span is not None
+    return count[:, [span[0] <= age < span[1] for age in GROUP_STARTS]].sum(axis=1)
+
+
+def _epidemic(people: dict[str, np.ndarray], band: str) -> dict[str, np.ndarray]:
+    if band in _DEMOGRAPHIC_BANDS:
+        return {}
+    found = {"plhiv": people["plhiv"]}
+    ratios = {"prevalence": (people["plhiv"], people["population"])}
+    if band in _BROAD_BANDS:
+        found |= {name: people[name] for name in ("new_infections", "aids_deaths", "on_art")}
+        # Spectrum divides a year's infections by those uninfected a year before.
+        uninfected = np.append(np.nan, (people["population"] - people["plhiv"])[:-1])
+        ratios["incidence"] = (people["new_infections"], uninfected)
+        ratios["art_coverage"] = (np.minimum(people["on_art"], people["plhiv"]), people["plhiv"])
+    if "knowing" in people:
+        ratios["know_status"] = (people["knowing"], people["plhiv"])
+        ratios["viral_suppression"] = (np.minimum(people["suppressed"], people["plhiv"]), people["plhiv"])
+    for indicator, (part, whole) in ratios.items():
+        found[indicator] = INDICATORS[indicator].per * (part / np.where(whole > 0, whole, np.nan))
+    return found
