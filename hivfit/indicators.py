@@ -10,12 +10,12 @@ OLDER = "50+"
 class Indicator(NamedTuple):
     label: str
     unit: str
-    scale: Literal["percent", "rate", "count"]
+    scale: Literal["percent", "rate", "count", "number"]
 
     @property
     def per(self) -> float:
         """Table units in one unit of a model's output."""
-        return {"percent": 100.0, "rate": 1000.0, "count": 1.0}[self.scale]
+        return {"percent": 100.0, "rate": 1000.0, "count": 1.0, "number": 1.0}[self.scale]
 
 
 INDICATORS = {
@@ -29,6 +29,34 @@ INDICATORS = {
     "new_infections": Indicator("New infections", "people a year", "count"),
     "aids_deaths": Indicator("AIDS deaths", "people a year", "count"),
     "population": Indicator("Population", "people", "count"),
+}
+
+# What a data file may also hold. No model gives these, so they stay out of the solver's columns.
+BEHAVIOUR = {
+    "condom_use": Indicator("Condom use", "% at last sex with a non-regular partner or a client", "percent"),
+    "condom_use_multiple_partners": Indicator(
+        "Condom use with several partners", "% at last sex, of those with several partners", "percent"
+    ),
+    "non_regular_partner": Indicator("Sex with a non-regular partner", "% in the last year", "percent"),
+    "multiple_partners": Indicator("Several partners", "% in the last year", "percent"),
+    "lifetime_partners": Indicator("Partners in a lifetime", "partners, on average", "number"),
+    "circumcision": Indicator("Circumcised", "% of men", "percent"),
+}
+DEMOGRAPHY = {
+    "all_cause_mortality": Indicator("Deaths from all causes", "per 1,000 person-years", "rate"),
+    "total_fertility": Indicator("Total fertility", "births a woman", "number"),
+    "fertility_share": Indicator("Fertility by age", "% of total fertility", "percent"),
+    "sex_ratio_at_birth": Indicator("Sex ratio at birth", "boys for each girl", "number"),
+    "net_migration": Indicator("Net migration", "people a year", "count"),
+}
+READABLE = {
+    **INDICATORS,
+    **BEHAVIOUR,
+    **DEMOGRAPHY,
+    "new_circumcisions": Indicator("Circumcisions performed", "men a year", "count"),
+    "on_prep": Indicator("People on PrEP", "people", "count"),
+    "group_size": Indicator("Size of the group", "people", "count"),
+    "women_share": Indicator("Women among people with HIV", "% of people with HIV", "percent"),
 }
 
 # What a model can give, in the order of the solver's output columns.

@@ -10,6 +10,10 @@ from hivfit.files import digest
 
 COLUMNS = ["country", "year", "indicator", "age", "estimate", "lower", "upper", "kind", "source"]
 SERIES = ["country", "indicator", "age", "kind"]
+STRATA = ["sex", "group"]
+EVERYONE = {"sex": "both", "group": "all"}
+# The kinds that a table without strata may hold. The others are `projection` and `antenatal`.
+PLAIN_KINDS = ("estimate", "survey")
 FEWEST_YEARS = 3
 # A 95% bound is this many standard errors from its estimate.
 Z95 = 1.959964
@@ -35,8 +39,27 @@ def numbers(cells: pd.Series) -> pd.Series:
     return pd.to_numeric(cells, errors="coerce").astype(float)
 
 
+def with_strata(table: pd.DataFrame) -> pd.DataFrame:
+    absent = {name: value for name, value in EVERYONE.items() if name not in table}
+    return table.assign(**absent)[COLUMNS + STRATA]
+
+
+def _is_everyone(table: pd.DataFrame) -> pd.Series:
+    return (with_strata(table)[STRATA] == list(EVERYONE.values())).all(axis=1)
+
+
+def without_strata(table: pd.DataFrame) -> pd.DataFrame:
+    """Estimates and surveys of both sexes and all groups."""
+    return table.loc[_is_everyone(table) & table["kind"].isin(PLAIN_KINDS), COLUMNS].reset_index(drop=True)
+
+
+def as_stored(table: pd.DataFrame) -> pd.DataFrame:
+    """The columns for sex and group are kept only where some row needs them."""
+    return table[COLUMNS] if _is_everyone(table).all() else with_strata(table)
+
+
 def to_text(table: pd.DataFrame) -> str:
-    return table[COLUMNS].to_csv(index=False, lineterminator="\n")
+    return as_stored(table).to_csv(index=False, lineterminator="\n")
 
 
 def from_text(text: str) -> pd.DataFrame:
