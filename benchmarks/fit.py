@@ -16,17 +16,18 @@ from arviz_stats.base import array_stats
 from numpyro.infer.hmc import hmc
 
 from benchmarks.timing import Row, kenya
-from hivfit.analysis.next_generation import next_generation
-from hivfit.fitting.accuracy import MOST_SOLVER_ERROR
-from hivfit.fitting.frame import Frame
-from hivfit.fitting.least_squares import least_squares
-from hivfit.fitting.nuts import compiled_model
-from hivfit.fitting.paths import Paths
-from hivfit.fitting.problem import Problem
-from hivfit.fitting.sampling import sample
+from hivfit.fitting.least_squares.optimum import least_squares
+from hivfit.fitting.problem.building import build_problem
+from hivfit.fitting.problem.statement import Problem
+from hivfit.fitting.problem.trajectories import Trajectories
+from hivfit.fitting.sampling.accuracy import MOST_SOLVER_ERROR
+from hivfit.fitting.sampling.attempts import sample
+from hivfit.fitting.sampling.coordinates import Coordinates
+from hivfit.fitting.sampling.nuts import compiled_model
 from hivfit.indicators import OUTPUTS
 from hivfit.models import load_model
 from hivfit.models.equations import calibrated_form, expand_population, net_flows
+from hivfit.models.next_generation import next_generation
 from hivfit.models.observables import TALLIES, observables, tally_rates
 from hivfit.settings import FitSettings
 from hivfit.solver import generate
@@ -47,7 +48,7 @@ def _outputs_in_jax(problem: Problem, steps: int) -> Callable[[Any], Any]:
         return lambda x, p: jnp.array(made(x, p), dtype=float)
 
     matrices = next_generation(calibrated_form(model))
-    F, V = function([], matrices.F()), function([], matrices.V)
+    F, V = function([], matrices.F()), function([], matrices.exits)
     change = function([*states, *TALLIES], [*net_flows(states, model.flows).values(), *tally_rates(model)])
     observe = function([*states, *TALLIES], [observables(model).get(name, 0) for name in OUTPUTS])
     seeded = function([], generate.seeded(model))
@@ -85,7 +86,7 @@ def _numpyro(
     problem: Problem, start: np.ndarray, covariance: np.ndarray, draws: np.ndarray
 ) -> tuple[float, np.ndarray, int]:
     a, sampler = problem.arrays, problem.settings.sampler
-    expected = Paths.of(problem, draws).outputs[:, a.points[:, 0], a.points[:, 1]]
+    expected = Trajectories.of(problem, draws).outputs[:, a.points[:, 0], a.points[:, 1]]
     for steps in range(1, 9):
         outputs = _outputs_in_jax(problem, steps)
         if np.abs(jax.jit(jax.vmap(outputs))(draws) / expected - 1).max() < MOST_SOLVER_ERROR:
@@ -133,9 +134,9 @@ def _row(model: str, engine: str, spent: float, z: np.ndarray, detail: str) -> R
 
 def run() -> Iterator[Row]:
     for name in MODELS:
-        problem = Problem.build(load_model(name), kenya(), FitSettings())
+        problem = build_problem(load_model(name), kenya(), FitSettings())
         start = least_squares(problem)[0].z
-        compiled_model(problem, Frame.at(problem, start))
+        compiled_model(problem, Coordinates.at(problem, start))
         began = time.process_time()
         ours = sample(problem, start)
         yield _row(name, "hivfit", time.process_time() - began, ours.run.z, f"{ours.attempts} attempt(s)")

@@ -19,7 +19,7 @@ import sympy as sp
 from scipy.integrate import solve_ivp
 
 from benchmarks.timing import Row, seconds
-from hivfit.fitting.problem import RESOLUTION
+from hivfit.fitting.problem.statement import RESOLUTION
 from hivfit.indicators import COLUMN
 from hivfit.models import Model, load_model
 from hivfit.models.equations import expand_population, published_form

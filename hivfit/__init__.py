@@ -10,7 +10,7 @@ from hivfit.errors import HivfitError
 
 if TYPE_CHECKING:
     from hivfit.api import analyse, fit, forecast, read, reproduction_numbers, simulate
-    from hivfit.fitting.result import Fit, load_fit
+    from hivfit.fitting.storage.result import Fit, load_fit
 
 __version__ = "0.1.0"
 __all__ = [
@@ -30,6 +30,8 @@ def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'hivfit' has no attribute '{name}'")
     return getattr(
-        importlib.import_module("hivfit.fitting.result" if name in ("Fit", "load_fit") else "hivfit.api"),
+        importlib.import_module(
+            "hivfit.fitting.storage.result" if name in ("Fit", "load_fit") else "hivfit.api"
+        ),
         name,
     )

@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from hivfit.analysis import published
+from hivfit.data.country_data import CountryData
 from hivfit.data.harvest import Request
 from hivfit.data.reading import read_files
-from hivfit.data.tidy import COLUMNS
 from hivfit.errors import HivfitError
 from hivfit.models import Model, load_model
+from hivfit.setting_checks import validated
 from hivfit.settings import FitSettings
 from hivfit.tables import stacked
-from hivfit.validating import validated
 
 if TYPE_CHECKING:
-    from hivfit.fitting.result import Fit
+    from hivfit.fitting.storage.result import Fit
 
 
 def _model(model: str | Path | Model) -> Model:
@@ -41,30 +41,21 @@ def read(
 
 def fit(data: pd.DataFrame, model: str | Path | Model = "cascade", **settings: Any) -> "Fit":
     """Least squares, then NUTS, on one country's table from `read`. Check the result's `status`."""
-    from hivfit.fitting.bayes import bayesian_fit
-    from hivfit.fitting.point_fit import point_fit
-    from hivfit.fitting.priors import calibrations
+    from hivfit.fitting.least_squares.point_fit import point_fit
+    from hivfit.fitting.problem.priors import calibrations
+    from hivfit.fitting.sampling.bayes import bayesian_fit
 
-    if set(COLUMNS) - set(data) or not all(
-        isinstance(cell, str) for cell in data[COLUMNS[4:7]].to_numpy().flat
-    ):
-        raise HivfitError(
-            "data must be a tidy table as hivfit.read gives it. Save your table as CSV, and read that."
-        )
-    if data["country"].nunique() != 1:
-        raise HivfitError(
-            f"data holds {data['country'].nunique()} areas. Choose one: hivfit.read(..., country=NAME)"
-        )
+    country = CountryData.from_table(data)
     declared, options = _model(model), validated(FitSettings, settings)
     calibrations(declared, options)
-    return bayesian_fit(declared, data, options, point_fit(declared, data, options))
+    return bayesian_fit(declared, country, options, point_fit(declared, country, options))
 
 
 def reproduction_numbers(result: "Fit") -> pd.DataFrame:
-    """R0, and Rc and Re by year, with the columns of `r0.csv`."""
-    from hivfit.assessment.reproduction import reproduction_draws, reproduction_table
+    """R0, and Rc, Re and Re_prevalence by year, with the columns of `r0.csv`."""
+    from hivfit.assessment.reproduction_numbers import reproduction_draws, reproduction_table
 
-    table = reproduction_table(reproduction_draws(result.paths()), result.problem.years)
+    table = reproduction_table(reproduction_draws(result.trajectories()), result.problem.years)
     return table.assign(country=result.country, model=result.model.name, status=result.status)
 
 
@@ -78,11 +69,11 @@ def forecast(
 
     No backtests are run here, so the ensemble of several fits has its starting weights.
     """
-    from hivfit.assessment.checks import check_curves, check_summary
-    from hivfit.fitting.result import Fit
+    from hivfit.assessment.against_published import check_curves, check_summary
+    from hivfit.fitting.storage.result import Fit
+    from hivfit.forecasting.forecast_settings import ForecastSettings
     from hivfit.forecasting.outlook import outlook
     from hivfit.forecasting.scenarios import check_scenarios
-    from hivfit.forecasting.settings import ForecastSettings
 
     fits = [results] if isinstance(results, Fit) else list(results)
     models = {one.model.name: one.model for one in fits}
@@ -90,7 +81,9 @@ def forecast(
         raise HivfitError("give fits of different models to one country.")
     settings = validated(ForecastSettings, {"scenarios": scenarios or {}, "horizon": horizon})
     check_scenarios(settings.scenarios, horizon, lambda name: models.get(name) or load_model(name))
-    checks = [check_summary(check_curves(one.paths(draws=500))).assign(model=one.model.name) for one in fits]
+    checks = [
+        check_summary(check_curves(one.trajectories(draws=500))).assign(model=one.model.name) for one in fits
+    ]
     tables = outlook(fits, settings, pd.DataFrame(), stacked(checks))
     return {
         name: tables.get(name, pd.DataFrame()).assign(country=fits[0].country)

@@ -67,4 +67,6 @@ OUTPUTS = {
     "child_deaths": Indicator("AIDS deaths in children", "people a year", "count"),
 }
 COLUMN = {name: column for column, name in enumerate(OUTPUTS)}
+# By year: with everyone susceptible; with that year's susceptibles; and the latter net of population growth.
+REPRODUCTION = ("Rc", "Re", "Re_prevalence")
 CASCADE = ("art_coverage", "know_status", "viral_suppression")

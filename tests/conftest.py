@@ -8,8 +8,8 @@ from running import HOSTILE, ROOT, Workspace, documented
 from threadpoolctl import threadpool_limits
 
 from hivfit.data.tidy import from_text, to_text
-from hivfit.fitting.bayes import bayesian_fit
-from hivfit.fitting.point_fit import point_fit
+from hivfit.fitting.least_squares.point_fit import point_fit
+from hivfit.fitting.sampling.bayes import bayesian_fit
 from hivfit.models import load_model
 from hivfit.pipeline.workspace import create_workspace
 from hivfit.settings import FitSettings
@@ -20,8 +20,13 @@ threadpool_limits(1)
 
 
 @pytest.fixture(scope="session")
-def kenya():
+def kenya_table():
     return from_text((ROOT / "data/countries/KEN.csv").read_text())
+
+
+@pytest.fixture(scope="session")
+def kenya(kenya_table):
+    return synthetic.data(kenya_table)
 
 
 @pytest.fixture(scope="session")

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from hivfit.data.country_data import CountryData
 from hivfit.data.tidy import COLUMNS
 
 RISE_AND_FALL = [2.0, 2.7, 3.5, 4.3, 5.0, 5.6, 6.0, 6.3, 6.4, 6.4, 6.3, 6.1, 5.9, 5.7, 5.4, 5.2, 5.0, 4.9]
@@ -18,6 +19,10 @@ def table(values, *, years=None, indicator="prevalence", age="15-49", kind="esti
             ["Testland", year, indicator, age, f"{value:.6g}" if plain else value, *sides, kind, "synthetic"]
         )
     return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def data(*tables):
+    return CountryData.from_table(pd.concat(tables))
 
 
 def minimal_csv(scale=1.0):

@@ -16,10 +16,10 @@ def test_the_documented_example(monkeypatch):
     assert made["published"].r0_at(beta=[0.00005, 0.0001]) == pytest.approx([1.5625, 3.125])
 
 
-def test_mistakes(kenya):
+def test_mistakes(kenya_table):
     with pytest.raises(hivfit.HivfitError, match="Did you mean 'seed'"):
-        hivfit.fit(kenya, sed=1)
+        hivfit.fit(kenya_table, sed=1)
     with pytest.raises(hivfit.HivfitError, match="holds 2 areas"):
-        hivfit.fit(pd.concat([kenya, kenya.assign(country="UGA")]))
+        hivfit.fit(pd.concat([kenya_table, kenya_table.assign(country="UGA")]))
     with pytest.raises(hivfit.HivfitError, match="tidy table"):
-        hivfit.fit(kenya.assign(estimate=1.0))
+        hivfit.fit(kenya_table.assign(estimate=1.0))

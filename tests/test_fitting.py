@@ -1,5 +1,8 @@
 import copy
 import json
+import pickle
+import subprocess
+import sys
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -11,15 +14,18 @@ import synthetic
 from scipy.integrate import solve_ivp
 from scipy.optimize import approx_fprime
 
+import hivfit
 from hivfit.assessment.summary import summarise
 from hivfit.errors import HivfitError
-from hivfit.fitting import least_squares, nuts
-from hivfit.fitting.bayes import bayesian_fit
-from hivfit.fitting.diagnostics import Diagnostics, diagnose
-from hivfit.fitting.frame import Frame
-from hivfit.fitting.point_fit import point_fit
-from hivfit.fitting.problem import Problem
-from hivfit.fitting.result import load_fit
+from hivfit.fitting.least_squares import optimum
+from hivfit.fitting.least_squares.point_fit import point_fit
+from hivfit.fitting.problem.building import build_problem
+from hivfit.fitting.problem.trajectories import Trajectories
+from hivfit.fitting.sampling import nuts
+from hivfit.fitting.sampling.bayes import bayesian_fit
+from hivfit.fitting.sampling.coordinates import Coordinates
+from hivfit.fitting.sampling.diagnostics import Diagnostics, diagnose
+from hivfit.fitting.storage.result import load_fit
 from hivfit.models import Prior, load_model
 from hivfit.models.registry import BUILT_IN
 from hivfit.settings import FitSettings
@@ -28,10 +34,10 @@ MODEL = load_model("viral_load")
 QUICK = {"chains": 2, "tune": 100, "draws": 60, "retries": 0}
 
 
-def fit(table, **options):
+def fit(data, **options):
     settings = FitSettings(**options)
-    point = point_fit(MODEL, table, settings)
-    return bayesian_fit(MODEL, table, settings, point), point
+    point = point_fit(MODEL, data, settings)
+    return bayesian_fit(MODEL, data, settings, point), point
 
 
 def test_both_fits_recover_known_parameters_from_scipys_simulation():
@@ -58,10 +64,13 @@ def test_both_fits_recover_known_parameters_from_scipys_simulation():
     ).y
     table = synthetic.table(100 * path[1] / path[:5].sum(axis=0), bounds=0.05)
     result, point = fit(
-        table, dynamics="constant", fixed=known, priors={"Lambda": {"median": 0.04, "spread": 0.7}}
+        synthetic.data(table),
+        dynamics="constant",
+        fixed=known,
+        priors={"Lambda": {"median": 0.04, "spread": 0.7}},
     )
     assert result.status == point["status"] == "ok"
-    r0 = truth.beta / (truth.delta + truth.Lambda * truth.rho)
+    r0 = truth.beta / (truth.delta + truth.mu - truth.Lambda * (1 - truth.rho))
     for name, value in {"beta": 0.36, "Lambda": 0.07, "R0": r0, "initial_prevalence": 0.4}.items():
         draws = result.idata["posterior"][name].to_numpy()
         assert np.quantile(draws, 0.025) < value < np.quantile(draws, 0.975)
@@ -79,37 +88,41 @@ def test_every_model_converges_on_kenya_and_follows_its_prevalence(name, kenya_f
 
 @pytest.fixture(scope="module")
 def framed(kenya):
-    problem = Problem.build(load_model("cascade"), kenya, FitSettings(starts=1))
-    return problem, Frame.at(problem, least_squares.least_squares(problem)[0].z)
+    problem = build_problem(load_model("cascade"), kenya, FitSettings(starts=1))
+    return problem, Coordinates.at(problem, optimum.least_squares(problem)[0].z)
 
 
 def test_the_pymc_model_has_the_least_squares_objective(framed):
-    problem, frame = framed
+    problem, coordinates = framed
     size = len(problem.variables)
-    model = nuts.pymc_model(problem, frame, size + 2)
+    model = nuts.fast_model(problem, coordinates, size + 2)
     whole = np.random.default_rng(1).standard_normal(size + 2)
     u, spare = whole[:size], whole[size:]
-    residuals = problem.residuals(frame.z(u))
+    residuals = problem.residuals(coordinates.z(u))
     expected = -0.5 * (residuals @ residuals + spare @ spare)
     assert model.compile_logp(mode="FAST_COMPILE")({"u": whole}) == pytest.approx(expected)
     # Central differences of a quadratic map are exact.
-    slopes = (frame.z(u + np.eye(size)) - frame.z(u - np.eye(size))).T / 2
+    slopes = (coordinates.z(u + np.eye(size)) - coordinates.z(u - np.eye(size))).T / 2
     np.testing.assert_allclose(
         model.compile_dlogp(mode="FAST_COMPILE")({"u": whole}),
-        [*(-residuals @ problem.jacobian(frame.z(u)) @ slopes), *-spare],
+        [*(-residuals @ problem.jacobian(coordinates.z(u)) @ slopes), *-spare],
     )
 
 
 def test_the_frame_keeps_volume_and_straightens_the_posterior(framed):
-    problem, frame = framed
-    points = np.random.default_rng(2).standard_normal((200, len(frame.centre)))
+    problem, coordinates = framed
+    points = np.random.default_rng(2).standard_normal((200, len(coordinates.centre)))
     for u in points[:3]:
-        assert np.linalg.det(approx_fprime(u, frame.z)) == pytest.approx(np.linalg.det(frame.axes), rel=1e-4)
+        assert np.linalg.det(approx_fprime(u, coordinates.z)) == pytest.approx(
+            np.linalg.det(coordinates.axes), rel=1e-4
+        )
 
     def departure_from_normal(one):
         return np.std([np.sum(problem.residuals(one.z(u)) ** 2) - u @ u for u in points])
 
-    assert departure_from_normal(frame) < 0.7 * departure_from_normal(replace(frame, bends=0 * frame.bends))
+    assert departure_from_normal(coordinates) < 0.7 * departure_from_normal(
+        replace(coordinates, bends=0 * coordinates.bends)
+    )
 
 
 def test_the_same_seed_gives_the_same_numbers_and_another_does_not(kenya):
@@ -125,7 +138,7 @@ def test_a_short_run_is_retried_then_marked_in_every_table(kenya):
 
 
 def test_an_impossible_fit_is_marked_and_still_saved(tmp_path):
-    result, point = fit(synthetic.table(["<0.1"] * 9))
+    result, point = fit(synthetic.data(synthetic.table(["<0.1"] * 9)))
     result.save(tmp_path / "fit.nc")
     assert load_fit(tmp_path / "fit.nc").status.startswith("failed: prevalence is only a limit")
     assert list(summarise(result, point)) == ["diagnostics"]
@@ -155,7 +168,7 @@ def test_a_stuck_chain_is_caught(kenya_fit):
 
 
 def test_least_squares_says_why_it_has_no_standard_errors(kenya, monkeypatch):
-    monkeypatch.setattr(least_squares, "BOUND", 0.5)
+    monkeypatch.setattr(optimum, "BOUND", 0.5)
     point = point_fit(MODEL, kenya, FitSettings())
     assert "reached the bound" in point["no_stderr_because"] and point["parameters"]["R0"]["stderr"] is None
 
@@ -168,8 +181,8 @@ def test_a_saved_fit_opens_in_arviz_and_stands_alone(kenya_fit, tmp_path):
         assert "draw" in opened[group].dims
     assert arviz.summary(opened, var_names=["R0"]).shape[0] == 1
     loaded = load_fit(path)
-    assert loaded.idata.attrs["format_version"] == 1 and "pymc" in json.loads(loaded.idata.attrs["versions"])
-    np.testing.assert_array_equal(loaded.paths(draws=9).outputs, result.paths(draws=9).outputs)
+    assert loaded.idata.attrs["format_version"] == 2 and "pymc" in json.loads(loaded.idata.attrs["versions"])
+    np.testing.assert_array_equal(loaded.trajectories(draws=9).outputs, result.trajectories(draws=9).outputs)
 
 
 def test_a_damaged_or_later_file_is_refused(kenya_fit, tmp_path):
@@ -184,11 +197,39 @@ def test_a_damaged_or_later_file_is_refused(kenya_fit, tmp_path):
         load_fit(path)
 
 
-def test_a_changed_model_is_not_run_on_old_draws_but_a_reworded_one_is(kenya_fit):
-    result, edited = kenya_fit("viral_load")[0], copy.deepcopy(MODEL)
-    edited.parameters["delta"] = replace(edited.parameters["delta"], meaning="Other words")
-    assert replace(result, model=edited).paths(draws=1).r0() == result.paths(draws=1).r0()
-    edited.parameters["delta"] = replace(edited.parameters["delta"], calibrated=Prior(0.09, 0.2, ""))
+def test_other_equations_are_not_run_on_old_draws_but_other_words_and_priors_change_nothing(kenya_fit):
+    result, edited = kenya_fit("viral_load")[0], MODEL.copy()
+    changes = {"meaning": "Other words", "calibrated": Prior(0.09, 0.2, "")}
+    edited.parameters["delta"] = replace(edited.parameters["delta"], **changes)
+    assert replace(result, model=edited).trajectories(draws=1).r0() == result.trajectories(draws=1).r0()
+    edited.exit(0.01)
     for model in (edited, load_model("drug_resistance")):
         with pytest.raises(HivfitError, match="has changed"):
-            replace(result, model=model).paths()
+            replace(result, model=model).trajectories()
+
+
+def test_a_model_changed_after_its_first_use_is_solved_with_its_new_equations(kenya):
+    model = load_model("viral_load")
+    before = build_problem(model, kenya, FitSettings())
+    z = np.zeros(len(before.variables))
+    deaths, r0 = Trajectories.of(before, z).indicator("aids_deaths"), hivfit.analyse(model).r0
+    first_year = hivfit.simulate(model, 1)["i"][1]
+    model.death(model.states["i"].symbol, 0.1)
+    after = Trajectories.of(build_problem(model, kenya, FitSettings()), z)
+    # Untreated mortality was 0.08, and transmission is scaled to keep R0.
+    assert after.indicator("aids_deaths")[0, 0] > 2 * deaths[0, 0]
+    assert hivfit.analyse(model).r0 < r0 and hivfit.simulate(model, 1)["i"][1] < first_year
+    np.testing.assert_array_equal(Trajectories.of(replace(before), z).indicator("aids_deaths"), deaths)
+    assert hivfit.analyse("viral_load").r0 == r0
+
+
+def test_a_pickled_or_copied_fit_carries_no_addresses(kenya_fit, tmp_path):
+    result = kenya_fit("viral_load")[0]
+    z = np.zeros(len(result.problem.variables))
+    expected = result.problem.residuals(z)
+    twin = copy.deepcopy(result.problem)
+    assert twin.handle[3] == twin.arrays.kinds.ctypes.data != result.problem.handle[3]
+    (tmp_path / "fit").write_bytes(pickle.dumps((result, z)))
+    script = "import pickle; fit, z = pickle.load(open('fit', 'rb')); print(fit.problem.residuals(z).sum())"
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, check=True)
+    assert float(done.stdout) == pytest.approx(expected.sum())

@@ -8,8 +8,8 @@ from hivfit.analysis.published import Analysis
 from hivfit.analysis.replication import replicate
 from hivfit.assessment.drivers import partial_rank_correlations
 from hivfit.errors import HivfitError
-from hivfit.fitting.paths import Paths
-from hivfit.fitting.problem import Problem
+from hivfit.fitting.problem.building import build_problem
+from hivfit.fitting.problem.trajectories import Trajectories
 from hivfit.models import FromCountry, Model, Prior, load_model
 from hivfit.models.checks import check_fittable
 from hivfit.models.equations import published_form
@@ -107,9 +107,11 @@ def test_two_sexes_give_the_geometric_mean_and_an_exact_gradient(kenya):
     found = Analysis(m)
     assert found.r0 == pytest.approx(0.6 / 0.14) == value_of(formula(published_form(m)), found.values)
 
-    problem = Problem.build(m, kenya, FitSettings())
+    problem = build_problem(m, kenya, FitSettings())
     z = np.linspace(-0.5, 0.5, len(problem.variables))
-    assert Paths.of(problem, z).r0() == pytest.approx(4 * np.exp(0.5 * z[problem.variables.index("R0")]))
+    assert Trajectories.of(problem, z).r0() == pytest.approx(
+        4 * np.exp(0.5 * z[problem.variables.index("R0")])
+    )
     slopes = [(problem.residuals(z + h) - problem.residuals(z - h)) / 2e-6 for h in 1e-6 * np.eye(len(z))]
     np.testing.assert_allclose(problem.jacobian(z), np.transpose(slopes), rtol=1e-5, atol=1e-5)
 

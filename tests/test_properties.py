@@ -95,5 +95,7 @@ def test_the_formula_the_splits_and_the_matrix_agree(model, data):
 @given(st.data())
 def test_compiled_r_is_the_same_r(model, data):
     values = values_for(data, model, calibrated=True)
-    compiled = driver.radii(compile_kernel(model), np.array([list(values.values())]), np.empty((0, 0)))[0]
+    compiled = driver.radii(compile_kernel(model), np.array([list(values.values())]), np.empty((0, 0)), True)[
+        0
+    ]
     assert compiled == pytest.approx(reproduction_number(calibrated_form(model), values), nan_ok=True)

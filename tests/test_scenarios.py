@@ -9,23 +9,23 @@ from scipy.integrate import solve_ivp
 
 import hivfit
 from hivfit.forecasting import goals, targets
+from hivfit.forecasting.forecast_settings import Goal, LeverMap, Question
 from hivfit.forecasting.impact import averted, warning
 from hivfit.forecasting.levers import columns
-from hivfit.forecasting.projection import Future
+from hivfit.forecasting.projection import Projector
 from hivfit.forecasting.scenarios import Scenario
-from hivfit.forecasting.settings import Goal, LeverMap, Question
 from hivfit.models.registry import BUILT_IN, load_model
 
 every_model = pytest.mark.parametrize("name", BUILT_IN)
 
 
 @pytest.fixture(scope="module")
-def future(kenya_fit):
-    return lambda name: Future(kenya_fit(name)[0].paths(draws=200, horizon=2040), 2024)
+def projector(kenya_fit):
+    return lambda name: Projector(kenya_fit(name)[0].trajectories(draws=200, horizon=2040), 2024)
 
 
-def run(future, **scenario):
-    return future.run([Scenario(**scenario)])
+def run(projector, **scenario):
+    return projector.run([Scenario(**scenario)])
 
 
 def in_year(projection, indicator, year):
@@ -36,22 +36,22 @@ def in_year(projection, indicator, year):
 @pytest.mark.parametrize(
     "levers", [{}, {"condom_use": 0.3, "art_initiation": 1, "prep": 0, "interruption": 0}]
 )
-def test_a_scenario_that_changes_nothing_averts_exactly_zero(future, name, levers):
-    projection = run(future(name), **levers)
+def test_a_scenario_that_changes_nothing_averts_exactly_zero(projector, name, levers):
+    projection = run(projector(name), **levers)
     assert not averted(projection, "new_infections").any() and not averted(projection, "aids_deaths").any()
 
 
 @every_model
-def test_years_before_the_start_are_untouched(future, name):
-    own = future(name)
+def test_years_before_the_start_are_untouched(projector, name):
+    own = projector(name)
     changed = run(own, start=2030, condom_use=0.9, art_coverage=0.97)
     np.testing.assert_array_equal(changed.outputs[:, :6], own.baseline.outputs[:, :6])
     assert (in_year(changed, "incidence", 2030) < in_year(own.baseline, "incidence", 2030)).all()
 
 
 @every_model
-def test_more_condom_use_never_adds_infections_over_five_years(future, name):
-    own = future(name)
+def test_more_condom_use_never_adds_infections_over_five_years(projector, name):
+    own = projector(name)
     totals = [
         run(own, condom_use=use).indicator("new_infections")[:, 3:8].sum(axis=1)
         for use in (0.1, 0.3, 0.35, 0.9)
@@ -60,12 +60,12 @@ def test_more_condom_use_never_adds_infections_over_five_years(future, name):
 
 
 @every_model
-def test_a_coverage_target_is_reached_and_never_pulls_coverage_down(future, name):
-    own = future(name)
+def test_a_coverage_target_is_reached_and_never_pulls_coverage_down(projector, name):
+    own = projector(name)
     projection = run(own, start=2025, ramp=6, art_coverage=0.92)
     coverage, before = (in_year(p, "art_coverage", 2030) for p in (projection, own.baseline))
     # A draw may fall short only where ART already starts as fast as is allowed.
-    starting = projection.rates[:, :, columns(own.paths.problem.model, "art_initiation")]
+    starting = projection.rates[:, :, columns(own.trajectories.problem.model, "art_initiation")]
     assert (starting[projection.missed].min(axis=2).max(axis=1) > 0.999 * targets.FASTEST_RATE).all()
     assert ((before < 91) & ~projection.missed).any()
     # A programme is never slowed, so the push of earlier years can carry it a little past the target.
@@ -74,39 +74,41 @@ def test_a_coverage_target_is_reached_and_never_pulls_coverage_down(future, name
     assert (coverage >= before - 0.01).all()
 
 
-def test_a_target_out_of_reach_is_flagged(future):
-    projection = run(future("staged_screening"), art_coverage=0.99)
+def test_a_target_out_of_reach_is_flagged(projector):
+    projection = run(projector("staged_screening"), art_coverage=0.99)
     np.testing.assert_array_equal(
         projection.missed, projection.indicator("art_coverage")[:, 3:].min(axis=1) < 98.5
     )
     assert projection.missed.mean() > 0.9
 
 
-def test_95_95_95(future):
-    projection = run(future("cascade"), ramp=4, know_status=0.95, art_coverage=0.9025, viral_suppression=0.95)
+def test_95_95_95(projector):
+    projection = run(
+        projector("cascade"), ramp=4, know_status=0.95, art_coverage=0.9025, viral_suppression=0.95
+    )
     for target, level in (("know_status", 0.95), ("art_coverage", 0.9025), ("viral_suppression", 0.95)):
         assert np.quantile(targets.level(target, projection.outputs[:, 6]), 0.05) > level - 0.002
 
 
 @every_model
-def test_interruption_raises_deaths(future, name):
-    assert (averted(run(future(name), interruption=0.3), "aids_deaths")[:, 0] < 0).mean() > 0.99
+def test_interruption_raises_deaths(projector, name):
+    assert (averted(run(projector(name), interruption=0.3), "aids_deaths")[:, 0] < 0).mean() > 0.99
 
 
 @every_model
-def test_a_shock_takes_its_share_of_coverage_and_then_ends(future, name):
-    own = future(name)
+def test_a_shock_takes_its_share_of_coverage_and_then_ends(projector, name):
+    own = projector(name)
     shock = run(own, end=2030, art_lost=0.3)
     ratio = shock.indicator("art_coverage") / own.baseline.indicator("art_coverage")
     np.testing.assert_allclose(ratio[:, 3:7], 0.7, atol=0.002)
     np.testing.assert_array_equal(shock.rates[:, 7:], own.baseline.rates[:, 7:])
 
 
-def test_a_scenario_matches_scipy(future):
-    own = future("viral_load")
+def test_a_scenario_matches_scipy(projector):
+    own = projector("viral_load")
     projection, paths = (
         run(own, start=2026, ramp=2, condom_use=0.6, art_initiation=3, interruption=0.1),
-        own.paths,
+        own.trajectories,
     )
     for draw in (0, 99):
         x = paths.states[draw, 2023 - 1990]
@@ -126,9 +128,7 @@ def test_a_scenario_matches_scipy(future):
                 atol=1e-14,
             )
             *x, infections, deaths = solved.y[:, -1]
-            people = (
-                paths.problem.demography.adults[year - 1990] / own.baseline.states[draw, year - 2024].sum()
-            )
+            people = paths.problem.adults[year - 1990] / own.baseline.states[draw, year - 2024].sum()
             expected = {
                 "prevalence": 100 * sum(x[1:]) / sum(x),
                 "new_infections": infections * people,
@@ -139,14 +139,14 @@ def test_a_scenario_matches_scipy(future):
             )
 
 
-def test_a_reversed_answer_meets_its_goal_and_one_step_less_does_not(future):
-    own, goal = future("cascade"), Goal(reduction=0.88)
+def test_a_reversed_answer_meets_its_goal_and_one_step_less_does_not(projector):
+    own, goal = projector("cascade"), Goal(reduction=0.88)
     question = Question(lever="condom_use", ramp=2, goal=goal, probability=0.8)
     level = goals.answer(question, {"cascade": own}, {"cascade": 1}).iloc[-1]["level"]
 
     def chance(use):
         now = in_year(run(own, ramp=2, condom_use=use), "new_infections", 2030)
-        return np.mean(now <= 0.12 * own.paths.indicator("new_infections")[:, 2010 - 1990])
+        return np.mean(now <= 0.12 * own.trajectories.indicator("new_infections")[:, 2010 - 1990])
 
     assert chance(level) >= 0.8 > chance(level - 0.01)
 
@@ -162,15 +162,15 @@ def test_a_reversed_answer_meets_its_goal_and_one_step_less_does_not(future):
         ({"lever": "pmtct"}, "not represented"),
     ],
 )
-def test_questions_with_no_level_for_an_answer(future, question, answer):
+def test_questions_with_no_level_for_an_answer(projector, question, answer):
     assert set(
-        goals.answer(Question(**question), {"cascade": future("cascade")}, {"cascade": 1})["answer"]
+        goals.answer(Question(**question), {"cascade": projector("cascade")}, {"cascade": 1})["answer"]
     ) == {answer}
 
 
-def test_the_map_rises_with_both_levers(future):
+def test_the_map_rises_with_both_levers(projector):
     cells = (
-        goals.control_map(LeverMap(), {"m": future("viral_load")}, {})
+        goals.control_map(LeverMap(), {"m": projector("viral_load")}, {})
         .pivot_table("chance", "y", "x")
         .to_numpy()
     )

@@ -4,11 +4,12 @@ from types import SimpleNamespace
 import numpy as np
 import paper_equations
 import pytest
+import synthetic
 from scipy.integrate import solve_ivp
 
-from hivfit.fitting.accuracy import with_finer_steps
-from hivfit.fitting.paths import Paths
-from hivfit.fitting.problem import Problem
+from hivfit.fitting.problem.building import build_problem
+from hivfit.fitting.problem.trajectories import Trajectories
+from hivfit.fitting.sampling.accuracy import with_finer_steps
 from hivfit.models import load_model
 from hivfit.models.registry import BUILT_IN, PUBLISHED
 from hivfit.settings import FitSettings
@@ -65,13 +66,13 @@ def test_fast_rates_get_more_steps_by_themselves():
 
 
 def test_finer_steps_go_to_the_years_that_need_them(kenya):
-    coarse = Problem.build(load_model("cascade"), kenya, FitSettings())
+    coarse = build_problem(load_model("cascade"), kenya, FitSettings())
     coarse = replace(coarse, resolution=(0.4,))
     z = np.random.default_rng(4).normal(size=(20, len(coarse.variables)))
     finer = with_finer_steps(coarse, z)
 
     def error(problem):
-        used, exact = Paths.of(problem, z), Paths.of(replace(problem, resolution=(30.0,)), z)
+        used, exact = Trajectories.of(problem, z), Trajectories.of(replace(problem, resolution=(30.0,)), z)
         return max(
             np.abs(used.output(s.output, s.years) / exact.output(s.output, s.years) - 1).max()
             for s in problem.series
@@ -87,10 +88,10 @@ def test_rates_too_fast_to_follow_give_nan_not_a_number_that_looks_right():
 
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_gradients_match_finite_differences(name, kenya):
-    table = kenya.copy()
+    table = kenya.table()
     table.loc[(table.indicator == "prevalence") & (table.year < 1993), "estimate"] = "<7"
     table.loc[(table.indicator == "art_coverage") & (table.year > 2022), "estimate"] = ">85"
-    problem = Problem.build(load_model(name), table, FitSettings())
+    problem = build_problem(load_model(name), synthetic.data(table), FitSettings())
     z = np.random.default_rng(1).normal(0, 0.5, len(problem.variables))
     expected = central_differences(problem.residuals, z)
     np.testing.assert_allclose(problem.jacobian(z), expected, rtol=1e-5, atol=1e-6)
@@ -106,7 +107,7 @@ def test_gradient_reaches_a_freed_demographic_rate(kenya):
     options = FitSettings(
         priors={"sigma_S": {"median": 0.06, "spread": 0.3}, "b": {"median": 0.03, "spread": 0.3}}
     )
-    problem = Problem.build(load_model("treatment_condom"), kenya, options)
+    problem = build_problem(load_model("treatment_condom"), kenya, options)
     z = np.full(len(problem.variables), 0.3)
     np.testing.assert_allclose(
         problem.jacobian(z), central_differences(problem.residuals, z), rtol=1e-5, atol=1e-6
@@ -115,15 +116,15 @@ def test_gradient_reaches_a_freed_demographic_rate(kenya):
 
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_the_sampled_r0_is_the_models_r0(name, kenya):
-    problem = Problem.build(load_model(name), kenya, FitSettings())
+    problem = build_problem(load_model(name), kenya, FitSettings())
     z = np.random.default_rng(2).normal(size=(20, len(problem.variables)))
     expected = 4 * np.exp(0.5 * z[:, problem.variables.index("R0")])
-    np.testing.assert_allclose(Paths.of(problem, z).r0(), expected)
+    np.testing.assert_allclose(Trajectories.of(problem, z).r0(), expected)
 
 
 def test_a_longer_horizon_leaves_the_fitted_years_alone(kenya):
-    problem = Problem.build(load_model("viral_load"), kenya, FitSettings())
+    problem = build_problem(load_model("viral_load"), kenya, FitSettings())
     longer = replace(problem, horizon=2040)
     z = np.random.default_rng(3).normal(size=len(longer.variables))
-    short = Paths.of(problem, z[: len(problem.variables)]).outputs
-    np.testing.assert_allclose(Paths.of(longer, z).outputs[:, : short.shape[1]], short)
+    short = Trajectories.of(problem, z[: len(problem.variables)]).outputs
+    np.testing.assert_allclose(Trajectories.of(longer, z).outputs[:, : short.shape[1]], short)

@@ -9,11 +9,12 @@ import synthetic
 from scipy import stats
 
 import hivfit
+from hivfit.assessment.identifiability import verdicts
 from hivfit.assessment.summary import summarise
-from hivfit.fitting.least_squares import least_squares
-from hivfit.fitting.paths import Paths
-from hivfit.fitting.predictive import predict_published
-from hivfit.fitting.problem import Problem
+from hivfit.fitting.least_squares.optimum import least_squares
+from hivfit.fitting.problem.building import build_problem
+from hivfit.fitting.problem.predictive import predict_published
+from hivfit.fitting.problem.trajectories import Trajectories
 from hivfit.forecasting.backtest import backtest, published_prevalence, usual_origins
 from hivfit.forecasting.ensemble import compared, mixed_draws, weights
 from hivfit.forecasting.scores import LEVELS, baselines, crps
@@ -24,13 +25,14 @@ from hivfit.validation.calibration import uniformity
 NORMAL = stats.norm.ppf(LEVELS)
 
 
-def test_changing_the_hidden_years_changes_no_backtest_forecast(kenya):
+def test_changing_the_hidden_years_changes_no_backtest_forecast(kenya_table):
+    kenya = kenya_table
     options = FitSettings(starts=1, sampler={"chains": 2, "tune": 100, "draws": 50, "retries": 0})
 
     def forecast(changed):
         table = kenya.copy()
         table.loc[changed, ["estimate", "lower", "upper"]] = "7.7", "", ""
-        return backtest(load_model("cascade"), table, options, [2019])["quantiles"].tolist()
+        return backtest(load_model("cascade"), synthetic.data(table), options, [2019])["quantiles"].tolist()
 
     original = forecast(kenya["year"] < 0)
     assert forecast(kenya["year"] > 2019) == original
@@ -38,12 +40,12 @@ def test_changing_the_hidden_years_changes_no_backtest_forecast(kenya):
 
 
 def test_origins_need_something_to_score():
-    assert usual_origins(synthetic.table(synthetic.RISE_AND_FALL), 2) == [2009, 2014]
-    assert usual_origins(synthetic.table([5, 5, 5], years=[1995, 2000, 2018]), 2) == [2013]
+    assert usual_origins(synthetic.data(synthetic.table(synthetic.RISE_AND_FALL)), 2) == [2009, 2014]
+    assert usual_origins(synthetic.data(synthetic.table([5, 5, 5], years=[1995, 2000, 2018])), 2) == [2013]
 
 
 def test_the_published_figure_is_predicted_more_narrowly_than_the_truth(kenya_fit):
-    paths, years = kenya_fit("viral_load")[0].paths(horizon=2029), np.array([2025])
+    paths, years = kenya_fit("viral_load")[0].trajectories(horizon=2029), np.array([2025])
     published = predict_published(paths, paths.problem.series[0], years, np.random.default_rng(0))
     assert published.std() < 0.6 * (100 * paths.output("prevalence", years)).std()
     assert 2.7 < np.median(published) < 3.0
@@ -98,7 +100,7 @@ def predictions(**centres):
 
 def ensemble_medians(table, figures):
     return (
-        compared(table, published_prevalence(synthetic.table(figures)))
+        compared(table, published_prevalence(synthetic.data(synthetic.table(figures))))
         .query("model == 'ensemble'")["median"]
         .to_numpy()
     )
@@ -145,8 +147,8 @@ def test_cascade_fits_a_country_whose_prevalence_is_only_a_limit_through_its_cou
         synthetic.table(people, indicator="plhiv", age="15+", bounds=0.1),
         synthetic.table([5e7] * 30, indicator="population"),
     ]
-    problem = Problem.build(load_model("cascade"), pd.concat(parts), FitSettings(starts=1))
-    paths = Paths.of(problem, least_squares(problem)[0].z)
+    problem = build_problem(load_model("cascade"), synthetic.data(*parts), FitSettings(starts=1))
+    paths = Trajectories.of(problem, least_squares(problem)[0].z)
     assert paths.indicator("prevalence").max() < 0.1
     np.testing.assert_allclose(paths.indicator("plhiv_15plus")[0], people, rtol=0.2)
 
@@ -160,7 +162,19 @@ def test_a_parameter_that_cannot_touch_the_data_is_mostly_prior(kenya_fit):
     beta = tables["sensitivity"].query("quantity == 'R0' and parameter == 'beta'").iloc[0]
     parameters = tables["parameters"].set_index("parameter")["median"]
     assert beta["index_median"] == pytest.approx(1)
-    assert beta["threshold_median"] == pytest.approx(parameters["delta"] + parameters["Lambda"], rel=0.15)
+    assert beta["threshold_median"] == pytest.approx(parameters["delta"] + parameters["mu"], rel=0.15)
+
+
+def test_a_profile_that_rises_on_one_side_only_is_not_learnt(kenya_fit):
+    trajectories = kenya_fit("viral_load")[0].trajectories(draws=400)
+    parameters = pd.DataFrame({"parameter": list(trajectories.quantities()), "contraction": 0.9})
+
+    def verdict(*rises):
+        profile = pd.DataFrame({"parameter": "R0", "value": range(1, 6), "rise": rises})
+        return verdicts(trajectories, parameters, profile).set_index("parameter").loc["R0", "verdict"]
+
+    assert verdict(9, 2, 0, 2, 9) == "learnt from the data"
+    assert verdict(9, 2, 0, 0.1, 0.2) == verdict(0, 1, 3, 6, 9) == "mostly prior"
 
 
 def test_the_uniformity_test_catches_an_overconfident_sampler():

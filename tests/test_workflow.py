@@ -8,7 +8,7 @@ from running import COMMAND, HOSTILE, Workspace
 
 from hivfit.data.areas import folder_name
 from hivfit.errors import HivfitError
-from hivfit.fitting.result import load_fit
+from hivfit.fitting.storage.result import load_fit
 from hivfit.pipeline.workspace import create_workspace
 from hivfit.report.headline import headline
 from hivfit.tables import gather, read_tables

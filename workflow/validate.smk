@@ -58,7 +58,7 @@ checkpoint inputs:
     params:
         source=config["data"],
     run:
-        step("validation.steps.inputs", input, output, params, log)
+        step("validation.study_steps.inputs", input, output, params, log)
 
 
 rule predict:
@@ -76,7 +76,7 @@ rule predict:
     message:
         "Backtest: {wildcards.country}, {wildcards.model}, {wildcards.release} release"
     run:
-        step("validation.steps.predict", input, output, params, log)
+        step("validation.study_steps.predict", input, output, params, log)
 
 
 rule score:
@@ -94,7 +94,7 @@ rule score:
         release=lambda wildcards: SCORED[wildcards.study],
         stamp=source_digest("forecasting/ensemble.py", "forecasting/scores.py"),
     run:
-        step("validation.steps.score", input, output, params, log)
+        step("validation.study_steps.score", input, output, params, log)
 
 
 rule revisions:
@@ -105,7 +105,7 @@ rule revisions:
     log:
         "results/logs/validation/revisions.log",
     run:
-        step("validation.steps.revisions", input, output, params, log)
+        step("validation.study_steps.revisions", input, output, params, log)
 
 
 rule calibrate:
@@ -123,7 +123,7 @@ rule calibrate:
     message:
         "Calibration: {wildcards.model}, from data set {wildcards.first}"
     run:
-        step("validation.steps.calibrate", input, output, params, log)
+        step("validation.study_steps.calibrate", input, output, params, log)
 
 
 rule calibration_summary:
@@ -135,4 +135,4 @@ rule calibration_summary:
     log:
         "results/logs/validation/calibration.log",
     run:
-        step("validation.steps.calibration_summary", input, output, params, log)
+        step("validation.study_steps.calibration_summary", input, output, params, log)

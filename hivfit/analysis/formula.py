@@ -5,8 +5,8 @@ from functools import cache
 
 import sympy as sp
 
-from hivfit.analysis.next_generation import next_generation
 from hivfit.models.equations import Form
+from hivfit.models.next_generation import next_generation
 
 # Solving by algebra for more stages than this takes minutes, and gives a page of symbols.
 _MOST_SOLVED = 7

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from hivfit.analysis.reproduction import contributions, reproduction_number, sen
 from hivfit.analysis.system import System
 from hivfit.analysis.thresholds import threshold
 from hivfit.errors import HivfitError, unknown
-from hivfit.models.declaration import Model
+from hivfit.models.declaration import Model, cached_by_content
 from hivfit.models.equations import expand_population, published_form, published_values
 
 MOST_YEARS = 100_000
@@ -27,7 +27,7 @@ class Analysis:
     """Each part is worked out when it is first asked for. What is undefined is None."""
 
     def __init__(self, model: Model, changes: Mapping[str, float] | None = None) -> None:
-        self.model = model
+        self.model = model.copy()
         self.values = published_values(model, changes)
         self._form = published_form(model)
         self._system = System(self._form, self.values)
@@ -111,7 +111,7 @@ def _defined(value: Any) -> float | None:
     return float(value) if np.isfinite(value) else None
 
 
-@cache
+@cached_by_content
 def _right_hand_side(model: Model) -> Any:
     form = published_form(model)
     change = form.change_in_shares if model.fractions else form.change

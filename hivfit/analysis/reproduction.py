@@ -8,8 +8,8 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
-from hivfit.analysis.next_generation import next_generation
 from hivfit.models.equations import Form
+from hivfit.models.next_generation import next_generation
 
 Values = Mapping[str, ArrayLike]
 

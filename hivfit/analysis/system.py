@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 from scipy.integrate import solve_ivp
 
-from hivfit.analysis.disease_free import disease_free
+from hivfit.models.disease_free import disease_free
 from hivfit.models.equations import Form, counted, expand_population
 
 _BOOST = sp.Dummy("boost")

@@ -5,8 +5,8 @@ import pandas as pd
 from scipy.stats import rankdata
 
 from hivfit.analysis.thresholds import threshold
-from hivfit.fitting.paths import Paths, reproduction_numbers
-from hivfit.fitting.problem import Problem
+from hivfit.fitting.problem.statement import Problem
+from hivfit.fitting.problem.trajectories import Trajectories, reproduction_numbers
 from hivfit.models.parts import Replaced
 from hivfit.solver import driver
 from hivfit.tables import interval
@@ -14,10 +14,13 @@ from hivfit.tables import interval
 _THRESHOLD_DRAWS = 200
 
 
-def drivers(paths: Paths) -> pd.DataFrame:
+def drivers(trajectories: Trajectories) -> pd.DataFrame:
     """For R0, and for Rc in the last year of data."""
-    problem, rows = paths.problem, []
-    for quantity, rates in (("R0", paths.rates_without_programme()), ("Rc", paths.rates[:, -1].copy())):
+    problem, rows = trajectories.problem, []
+    for quantity, rates in (
+        ("R0", trajectories.rates_without_programme()),
+        ("Rc", trajectories.rates[:, -1].copy()),
+    ):
         r = reproduction_numbers(problem, rates)
         if not np.isfinite(r).all():
             continue

@@ -6,36 +6,35 @@ import numpy as np
 import pandas as pd
 from scipy.stats import iqr
 
-from hivfit.data.tidy import numbers
-from hivfit.fitting.observations import matching_output, usable_rows
-from hivfit.fitting.paths import Paths, estimated, quoted_year
-from hivfit.fitting.result import Fit
+from hivfit.fitting.problem.bands import matching_output, published_figures
+from hivfit.fitting.problem.trajectories import Trajectories, estimated, quoted_year
+from hivfit.fitting.storage.result import Fit
 from hivfit.indicators import INDICATORS
 from hivfit.models.observables import age_band, observables
 from hivfit.models.parts import FromCountry
 from hivfit.tables import interval, stacked
 
 
-def curves(paths: Paths, point: dict[str, Any]) -> pd.DataFrame:
+def curves(trajectories: Trajectories, point: dict[str, Any]) -> pd.DataFrame:
     """Each indicator by year, beside the published figure wherever the two can be compared."""
-    problem, frames = paths.problem, []
+    problem, frames = trajectories.problem, []
     model, years = problem.model, problem.years
     for indicator in (name for name in INDICATORS if name in observables(model) and name != "population"):
-        output = matching_output(model, problem.table, indicator)
+        output = matching_output(model, problem.data, indicator)
         band = age_band(model, output)
-        rows = usable_rows(problem.table, indicator, band).sort_values("kind").drop_duplicates("year")
-        if INDICATORS[indicator].scale == "count" and not problem.demography.known:
+        rows = published_figures(problem.data, indicator, band)
+        if INDICATORS[indicator].scale == "count" and not problem.counts_known:
             rows = rows[:0]
-        rows = rows.set_index("year").reindex(years)
+        rows = rows.reindex(years)
         columns = {
             "year": years,
             "indicator": indicator,
-            "observed": numbers(rows["estimate"]).to_numpy(),
-            **interval(paths.indicator(output)),
+            "observed": rows["estimate"].to_numpy(),
+            **interval(trajectories.indicator(output)),
             "age": band,
             "observed_age": rows["age"].to_numpy(),
-            "observed_lower": numbers(rows["lower"]).to_numpy(),
-            "observed_upper": numbers(rows["upper"]).to_numpy(),
+            "observed_lower": rows["lower"].to_numpy(),
+            "observed_upper": rows["upper"].to_numpy(),
             "fitted_to": any(series.indicator == indicator for series in problem.series),
             "least_squares": point["fitted"][output],
         }
@@ -66,11 +65,11 @@ def contraction(prior: np.ndarray, posterior: np.ndarray) -> float:
     return float(1 - (iqr(np.log(posterior)) / before) ** 2) if before > 0 else np.nan
 
 
-def parameters(fit: Fit, paths: Paths, point: dict[str, Any]) -> pd.DataFrame:
+def parameters(fit: Fit, trajectories: Trajectories, point: dict[str, Any]) -> pd.DataFrame:
     problem, rows = fit.problem, []
     meanings = {"R0": "Basic reproduction number", "initial_prevalence": "Prevalence at the start (%)"}
     varied = estimated(problem)
-    for name, draws in paths.quantities().items():
+    for name, draws in trajectories.quantities().items():
         declared, how = fit.model.parameters.get(name), problem.calibrations.get(name)
         row = {
             "parameter": name,

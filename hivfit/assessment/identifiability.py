@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from hivfit.fitting.least_squares import minimise
-from hivfit.fitting.paths import Paths, estimated
-from hivfit.fitting.problem import Problem
+from hivfit.fitting.least_squares.optimum import minimise
+from hivfit.fitting.problem.statement import Problem
+from hivfit.fitting.problem.trajectories import Trajectories, estimated
 from hivfit.tables import stacked
 
 LEARNT, MOSTLY_PRIOR = "learnt from the data", "mostly prior"
@@ -51,7 +51,7 @@ def profiles(problem: Problem, optimum: np.ndarray, names: list[str]) -> pd.Data
                 if found.converged:
                     points.append(z := found.z)
         costs = np.array([np.sum(problem.residuals(z) ** 2) - z[entry] ** 2 for z in points])
-        values = Paths.of(problem, np.array(points)).quantities()[name]
+        values = Trajectories.of(problem, np.array(points)).quantities()[name]
         frames.append(
             pd.DataFrame({"parameter": name, "value": values, "rise": costs - costs.min()}).sort_values(
                 "value"
@@ -60,15 +60,24 @@ def profiles(problem: Problem, optimum: np.ndarray, names: list[str]) -> pd.Data
     return stacked(frames)
 
 
-def verdicts(paths: Paths, parameters: pd.DataFrame, profile_table: pd.DataFrame) -> pd.DataFrame:
+def lesser_rise(profile: pd.DataFrame) -> float:
+    """On the side that rises less. A profile that rises on one side only gives a bound, not an estimate."""
+    rises = profile.sort_values("value")["rise"].to_numpy()
+    lowest = rises.argmin()
+    return float(min(rises[: lowest + 1].max(), rises[lowest:].max()))
+
+
+def verdicts(
+    trajectories: Trajectories, parameters: pd.DataFrame, profile_table: pd.DataFrame
+) -> pd.DataFrame:
     """Prior sensitivity is the change in the estimate if one prior's centre moves by a standard deviation.
 
     To first order that is the posterior covariance of the estimate with that entry of z.
     """
-    problem, quantities, rows = paths.problem, paths.quantities(), []
-    centred = paths.z - paths.z.mean(axis=0)
+    problem, quantities, rows = trajectories.problem, trajectories.quantities(), []
+    centred = trajectories.z - trajectories.z.mean(axis=0)
     contraction = parameters.set_index("parameter")["contraction"]
-    rise = profile_table.groupby("parameter")["rise"].max()
+    rise = {name: lesser_rise(rows) for name, rows in profile_table.groupby("parameter")}
     for name in (name for name in estimated(problem) if (quantities[name] > 0).all()):
         pull = np.expm1(np.log(quantities[name]) @ centred / len(centred))
         own = _entry(problem, name)
@@ -91,10 +100,12 @@ def verdicts(paths: Paths, parameters: pd.DataFrame, profile_table: pd.DataFrame
     return pd.DataFrame(rows)
 
 
-def strain(paths: Paths) -> list[str]:
+def strain(trajectories: Trajectories) -> list[str]:
     """A converged fit can still be one that the model had to be forced into."""
-    medians = np.median(paths.z, axis=0)
-    far = [name for name, median in zip(paths.problem.variables, medians, strict=True) if abs(median) > 4]
+    medians = np.median(trajectories.z, axis=0)
+    far = [
+        name for name, median in zip(trajectories.problem.variables, medians, strict=True) if abs(median) > 4
+    ]
     return [
         f"The data push {', '.join(far)} over four prior standard deviations out: the model is strained."
     ] * bool(far)

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hivfit.fitting.paths import reproduction_numbers
+from hivfit.fitting.problem.trajectories import reproduction_numbers
 from hivfit.forecasting.ensemble import ENSEMBLE
-from hivfit.forecasting.projection import Future, Projection
+from hivfit.forecasting.forecast_settings import Goal, LeverMap, Question
+from hivfit.forecasting.projection import Projection, Projector
 from hivfit.forecasting.scenarios import LEVERS, NOT_REPRESENTED, TARGETS, Scenario, lacking
-from hivfit.forecasting.settings import Goal, LeverMap, Question
 
 REFERENCE_YEAR = 2010
 GLOBAL_GOALS = (Goal(indicator="new_infections", reduction=0.9), Goal(indicator="aids_deaths", reduction=0.9))
@@ -21,10 +21,10 @@ _SHARES, _MULTIPLES = (0, 0.15, 0.3, 0.45, 0.6, 0.75, 0.9), (0, 0.05, 0.1, 0.25,
 
 
 def _in_year(run: Projection, indicator: str, year: int) -> np.ndarray:
-    future = run.future
-    if year < future.years[0]:
-        return future.status_quo(indicator)[:, year - future.paths.problem.years[0]]
-    return run.indicator(indicator)[:, year - future.years[0]]
+    projector = run.projector
+    if year < projector.years[0]:
+        return projector.status_quo(indicator)[:, year - projector.trajectories.problem.years[0]]
+    return run.indicator(indicator)[:, year - projector.years[0]]
 
 
 def reduction(run: Projection, goal: Goal) -> np.ndarray:
@@ -45,21 +45,29 @@ def as_scenario(question: Question, level: float) -> Scenario:
 
 
 def _groups(
-    futures: Mapping[str, Future], shares: Mapping[str, float], probe: Scenario
+    projectors: Mapping[str, Projector], shares: Mapping[str, float], probe: Scenario
 ) -> dict[str, dict[str, float]]:
     """Each model alone, then the ensemble, as weights over the models that have the levers."""
-    able = [name for name, future in futures.items() if not lacking(future.paths.problem.model, [probe])]
+    able = [
+        name
+        for name, projector in projectors.items()
+        if not lacking(projector.trajectories.problem.model, [probe])
+    ]
     total = sum(shares.get(name, 0) for name in able)
-    groups = {name: {name: 1.0} if name in able else {} for name in futures}
+    groups = {name: {name: 1.0} if name in able else {} for name in projectors}
     return groups | (
         {ENSEMBLE: {name: shares[name] / total for name in able if name in shares}} if shares else {}
     )
 
 
-def answer(question: Question, futures: Mapping[str, Future], shares: Mapping[str, float]) -> pd.DataFrame:
+def answer(
+    question: Question, projectors: Mapping[str, Projector], shares: Mapping[str, float]
+) -> pd.DataFrame:
     """Levels are whole per cent, or tenths of a multiple, upward from the status quo."""
     kind, goal = LEVERS[question.lever], question.goal
-    futures = {name: future for name, future in futures.items() if goal.indicator in future.indicators}
+    projectors = {
+        name: projector for name, projector in projectors.items() if goal.indicator in projector.indicators
+    }
     low, high = kind.helps or (0, 0)
     levels = (
         np.arange(round(100 * low), round(100 * high) + 1) / 100
@@ -70,10 +78,12 @@ def answer(question: Question, futures: Mapping[str, Future], shares: Mapping[st
     @cache
     def chance_at(model: str, level: float | None) -> float:
         parts = [] if level is None else [as_scenario(question, level)]
-        return chance(futures[model].run(parts, until=max(goal.year, int(futures[model].years[0]))), goal)
+        return chance(
+            projectors[model].run(parts, until=max(goal.year, int(projectors[model].years[0]))), goal
+        )
 
     rows = []
-    for name, group in _groups(futures, shares, as_scenario(question, levels[-1])).items():
+    for name, group in _groups(projectors, shares, as_scenario(question, levels[-1])).items():
 
         def mixed(level: float | None, group: dict[str, float] = group) -> float:
             return sum(share * chance_at(model, level) for model, share in group.items())
@@ -83,7 +93,7 @@ def answer(question: Question, futures: Mapping[str, Future], shares: Mapping[st
         )
         if question.lever in TARGETS and "level" in found:
             runs = (
-                futures[model].run([as_scenario(question, float(found["level"]))], goal.year)
+                projectors[model].run([as_scenario(question, float(found["level"]))], goal.year)
                 for model in group
             )
             found["target_missed"] = sum(
@@ -108,7 +118,7 @@ def _least(
 
 
 def control_map(
-    settings: LeverMap, futures: Mapping[str, Future], shares: Mapping[str, float]
+    settings: LeverMap, projectors: Mapping[str, Projector], shares: Mapping[str, float]
 ) -> pd.DataFrame:
     """The chance that Rc < 1 in one year, with both levers fully in place."""
     axes = [_SHARES if LEVERS[lever].is_share else _MULTIPLES for lever in (settings.x, settings.y)]
@@ -120,15 +130,17 @@ def control_map(
 
     @cache
     def chances(model: str) -> np.ndarray:
-        future = futures[model]
-        rates = (future.rates([scenario], np.array([settings.year])) for scenario in scenarios)
-        return np.array([np.mean(reproduction_numbers(future.paths.problem, own) < 1) for own in rates])
+        projector = projectors[model]
+        rates = (projector.rates([scenario], np.array([settings.year])) for scenario in scenarios)
+        return np.array(
+            [np.mean(reproduction_numbers(projector.trajectories.problem, own) < 1) for own in rates]
+        )
 
     frames = [
         cells.assign(
             model=name, chance=sum(share * chances(m) for m, share in group.items()), rests_on=" ".join(group)
         )
-        for name, group in _groups(futures, shares, scenarios[0]).items()
+        for name, group in _groups(projectors, shares, scenarios[0]).items()
         if group
     ]
     return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()

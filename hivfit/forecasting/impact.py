@@ -20,7 +20,7 @@ _CHECKED_BY = {"new_infections": ("incidence", "incidence"), "aids_deaths": ("ai
 
 def averted(run: Projection, indicator: str) -> np.ndarray:
     """Draw by (people, per cent of the status quo's), summed from the scenario's start to the horizon."""
-    before = run.future.baseline.indicator(indicator)[:, run.changed]
+    before = run.projector.baseline.indicator(indicator)[:, run.changed]
     people = np.sum(before - run.indicator(indicator)[:, run.changed], axis=1)
     return np.column_stack([people, 100 * people / np.maximum(before.sum(axis=1), 1e-300)])
 

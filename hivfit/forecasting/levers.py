@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hivfit.fitting.problem import Problem
+from hivfit.fitting.problem.statement import Problem
 from hivfit.forecasting.scenarios import Scenario, Times
 from hivfit.models.declaration import Model
 

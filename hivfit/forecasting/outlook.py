@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hivfit.assessment.reproduction import reproduction_table
-from hivfit.fitting.diagnostics import OK
-from hivfit.fitting.result import Fit
+from hivfit.assessment.reproduction_numbers import reproduction_table
+from hivfit.fitting.sampling.diagnostics import OK
+from hivfit.fitting.storage.result import Fit
 from hivfit.forecasting import goals, impact
 from hivfit.forecasting.backtest import published_prevalence
 from hivfit.forecasting.ensemble import ENSEMBLE, compared, mixed_draws, weights
-from hivfit.forecasting.projection import Future, Projection
+from hivfit.forecasting.forecast_settings import ForecastSettings
+from hivfit.forecasting.projection import Projection, Projector
 from hivfit.forecasting.scenarios import BASELINE, NOT_REPRESENTED, lacking, parts_of
 from hivfit.forecasting.scores import score_table
-from hivfit.forecasting.settings import ForecastSettings
-from hivfit.indicators import CASCADE
+from hivfit.indicators import CASCADE, REPRODUCTION
 from hivfit.models.observables import age_band
 from hivfit.tables import Tables, interval, stacked
 
@@ -31,7 +31,7 @@ def outlook(
     usable = [fit for fit in fits if not fit.failed]
     if not usable:
         return {}
-    backtests = compared(predictions, published_prevalence(usable[0].table))
+    backtests = compared(predictions, published_prevalence(usable[0].data))
     shares = weights(backtests, {fit.model.name: fit.problem.family for fit in usable if fit.status == OK})
     tables = _Outlook(usable, settings, shares, checks).tables()
     tables["weights"] = pd.DataFrame(
@@ -58,8 +58,8 @@ class _Outlook:
             max(first, min(self.now, *starts, self.horizon)),
         )
         draws = settings.forecast_draws
-        self.futures = {
-            name: Future(fit.paths(draws=draws, horizon=self.horizon), start)
+        self.projectors = {
+            name: Projector(fit.trajectories(draws=draws, horizon=self.horizon), start)
             for name, fit in self.fits.items()
         }
         self.years = np.arange(start, self.horizon + 1)
@@ -72,11 +72,11 @@ class _Outlook:
             self._scenario(name)
         for name, question in self.settings.questions.items():
             self.frames["questions"].append(
-                goals.answer(question, self.futures, self.shares).assign(question=name)
+                goals.answer(question, self.projectors, self.shares).assign(question=name)
             )
         if self.all_years[0] <= self.settings.lever_map.year <= self.horizon:
             self.frames["control_map"].append(
-                goals.control_map(self.settings.lever_map, self.futures, self.shares)
+                goals.control_map(self.settings.lever_map, self.projectors, self.shares)
             )
         if self.shares:
             self._reproduction()
@@ -96,18 +96,18 @@ class _Outlook:
             yield ENSEMBLE, members, mixed_draws({name: draws[name] for name in members}, members)
 
     def _history(self, model: str, indicator: str) -> np.ndarray:
-        return self.futures[model].status_quo(indicator)[:, -len(self.all_years) :]
+        return self.projectors[model].status_quo(indicator)[:, -len(self.all_years) :]
 
     def _scenario(self, name: str) -> None:
         parts = [] if name == BASELINE else parts_of(name, self.settings.scenarios)
         missing = {model: lacking(fit.model, parts) for model, fit in self.fits.items()}
         runs = {
-            model: future.run(parts) if parts else future.baseline
-            for model, future in self.futures.items()
+            model: projector.run(parts) if parts else projector.baseline
+            for model, projector in self.projectors.items()
             if not missing[model]
         }
-        for indicator in dict.fromkeys(i for model in runs for i in self.futures[model].indicators):
-            giving = {model: run for model, run in runs.items() if indicator in run.future.indicators}
+        for indicator in dict.fromkeys(i for model in runs for i in self.projectors[model].indicators):
+            giving = {model: run for model, run in runs.items() if indicator in run.projector.indicators}
             self._forecast(name, indicator, giving)
             if indicator in impact.OUTCOMES and parts:
                 self._impact(name, indicator, giving)
@@ -167,7 +167,7 @@ class _Outlook:
     def _goals(self, scenario: str, indicator: str, runs: dict[str, Projection]) -> None:
         for goal in (g for g in goals.GLOBAL_GOALS if g.indicator == indicator and g.year <= self.horizon):
             paired = {
-                model: np.column_stack([goals.reduction(own, goal) for own in (run, run.future.baseline)])
+                model: np.column_stack([goals.reduction(own, goal) for own in (run, run.projector.baseline)])
                 for model, run in runs.items()
             }
             for model, members, draws in self._with_ensemble(paired):
@@ -185,9 +185,11 @@ class _Outlook:
     def _reproduction(self) -> None:
         known = self.all_years[self.all_years <= self.now]
         draws = {
-            "R0": mixed_draws({m: self.futures[m].paths.r0()[:, None] for m in self.shares}, self.shares)
+            "R0": mixed_draws(
+                {m: self.projectors[m].trajectories.r0()[:, None] for m in self.shares}, self.shares
+            )
         }
-        for quantity in ("Rc", "Re"):
+        for quantity in REPRODUCTION:
             draws[quantity] = mixed_draws(
                 {m: self._history(m, quantity)[:, : len(known)] for m in self.shares}, self.shares
             )

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from hivfit.fitting.paths import Paths, reproduction_numbers
+from hivfit.fitting.problem.trajectories import Trajectories, reproduction_numbers
 from hivfit.forecasting import targets
 from hivfit.forecasting.levers import pulled
 from hivfit.forecasting.scenarios import TARGETS, Scenario
-from hivfit.indicators import COLUMN, OUTPUTS
+from hivfit.indicators import COLUMN, OUTPUTS, REPRODUCTION
 from hivfit.models.observables import observables
 
 _MISS = 0.005
@@ -22,7 +22,7 @@ class Projection:
     `missed` marks the draws that fell short of a target, and `changed` the years from the scenario's start.
     """
 
-    future: "Future"
+    projector: "Projector"
     rates: np.ndarray
     states: np.ndarray
     outputs: np.ndarray
@@ -36,38 +36,38 @@ class Projection:
         return self._known[name]
 
     def _worked_out(self, name: str) -> np.ndarray:
-        problem = self.future.paths.problem
-        if name in ("Rc", "Re"):
-            return reproduction_numbers(problem, self.rates, self.states if name == "Re" else None)
+        problem = self.projector.trajectories.problem
+        if name in REPRODUCTION:
+            return reproduction_numbers(problem, self.rates, self.states, name)
         values = self.outputs[..., COLUMN[name]]
         if OUTPUTS[name].scale != "count":
             return values * OUTPUTS[name].per
         # The published population belongs to the status quo; lives saved or lost change it.
         span, size = values.shape[1], COLUMN["population"]
-        relative = self.outputs[..., size] / self.future.baseline.outputs[:, :span, size]
-        return values * relative * problem.demography.adults[self.future.first :][:span]
+        relative = self.outputs[..., size] / self.projector.baseline.outputs[:, :span, size]
+        return values * relative * problem.adults[self.projector.first :][:span]
 
 
 @dataclass(frozen=True)
-class Future:
+class Projector:
     """A fit's draws, carried to the horizon, from `start` on."""
 
-    paths: Paths
+    trajectories: Trajectories
     start: int
     _known: dict[str, np.ndarray] = field(default_factory=dict)
 
     @property
     def first(self) -> int:
-        return max(0, int(self.start - self.paths.problem.years[0]))
+        return max(0, int(self.start - self.trajectories.problem.years[0]))
 
     @property
     def years(self) -> np.ndarray:
-        return self.paths.problem.years[self.first :]
+        return self.trajectories.problem.years[self.first :]
 
     @property
     def indicators(self) -> list[str]:
-        given = observables(self.paths.problem.model)
-        return [*(name for name in OUTPUTS if name in given and name != "population"), "Rc", "Re"]
+        given = observables(self.trajectories.problem.model)
+        return [*(name for name in OUTPUTS if name in given and name != "population"), *REPRODUCTION]
 
     @cached_property
     def baseline(self) -> Projection:
@@ -76,25 +76,20 @@ class Future:
     def status_quo(self, name: str) -> np.ndarray:
         """Over all years, the fitted ones too."""
         if name not in self._known:
-            paths, past = self.paths, slice(self.first)
-            if name in ("Rc", "Re"):
-                states = paths.states[:, past] if name == "Re" and self.first else None
-                before = reproduction_numbers(paths.problem, paths.rates[:, past], states)
-            else:
-                before = paths.indicator(name)[:, past]
+            before = self.trajectories.indicator(name)[:, : self.first]
             self._known[name] = np.hstack([before, self.baseline.indicator(name)])
         return self._known[name]
 
     def rates(self, parts: list[Scenario], years: np.ndarray) -> np.ndarray:
-        problem = self.paths.problem
-        return pulled(problem, self.paths.rates[:, years - problem.years[0]], years, parts)
+        problem = self.trajectories.problem
+        return pulled(problem, self.trajectories.rates[:, years - problem.years[0]], years, parts)
 
     def run(self, parts: list[Scenario], until: int | None = None) -> Projection:
-        problem = self.paths.problem
+        problem = self.trajectories.problem
         years = self.years[self.years <= (until or self.years[-1])]
         rates = self.rates(parts, years)
         state = np.ascontiguousarray(
-            self.paths.states[:, self.first - 1] if self.first else self.paths.starts
+            self.trajectories.states[:, self.first - 1] if self.first else self.trajectories.starts
         )
         states, outputs, missed = [], [], np.zeros(len(state), dtype=bool)
         for i, year in enumerate(years):

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize.elementwise import find_root
 
-from hivfit.fitting.problem import Problem
+from hivfit.fitting.problem.statement import Problem
 from hivfit.forecasting.levers import columns
 from hivfit.indicators import COLUMN
 

@@ -1,10 +1,12 @@
 """A model's one declaration: states, parameters, flows, observables and levers."""
 
+import copy
 import inspect
 import math
 import re
-from collections.abc import Iterable
-from typing import TypeAlias, get_args
+from collections.abc import Callable, Hashable, Iterable
+from functools import wraps
+from typing import TypeAlias, TypeVar, get_args
 
 import sympy as sp
 
@@ -22,11 +24,13 @@ from hivfit.models.parts import (
     LeverName,
     Parameter,
     Prior,
+    Replaced,
     Role,
     State,
 )
 
 Rate: TypeAlias = sp.Expr | float
+Derived = TypeVar("Derived")
 _RESERVED = {"N", "R0", "time", "z", "z_name", "chain", "draw", "year", "initial_prevalence"}
 
 
@@ -153,6 +157,22 @@ class Model:
         """Changes whenever anything that a fit depends on does."""
         return digest(self.name, self.states, self.parameters, self.flows, self.observed, self.fitted_to)
 
+    @property
+    def structure(self) -> str:
+        """The same for two declarations with the same equations, whatever their priors, levers and wording."""
+        states = [(name, state.age, state.care) for name, state in self.states.items()]
+        parameters = [
+            (name, p.role, p.share, p.calibrated.value if isinstance(p.calibrated, Replaced) else None)
+            for name, p in self.parameters.items()
+        ]
+        return digest(states, parameters, self.flows, self.observed)
+
+    def copy(self) -> "Model":
+        """The declaration as it stands now. Later changes to either leave the other alone."""
+        twin = copy.copy(self)
+        vars(twin).update({name: copy.copy(part) for name, part in vars(self).items()})
+        return twin
+
     def _new_symbol(self, name: str) -> sp.Symbol:
         _require(name.isidentifier() and name.isascii(), f"'{name}' is no name: use letters, digits and _.")
         _require(name not in _RESERVED, f"'{name}' is reserved. Choose another name.")
@@ -212,6 +232,25 @@ class Model:
             f"a rate is per person in {source}: leave {source} out of it.",
         )
         self.flows.append(Flow(kind, source, target, expression, route, _caller()))  # type: ignore[arg-type]
+
+
+def cached_by_content(derive: Callable[[Model], Derived]) -> Callable[[Model], Derived]:
+    """A model can be changed after its first use, so what is derived from it is kept by what it says."""
+    known: dict[Hashable, Derived] = {}
+
+    def frozen(part: object) -> Hashable:
+        return (
+            tuple(part.items()) if isinstance(part, dict) else tuple(part) if isinstance(part, list) else part
+        )
+
+    @wraps(derive)
+    def cached(model: Model) -> Derived:
+        content = tuple(map(frozen, vars(model).values()))
+        if content not in known:
+            known[content] = derive(model.copy())
+        return known[content]
+
+    return cached
 
 
 def _caller() -> str:

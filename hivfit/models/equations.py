@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 
 import sympy as sp
 
 from hivfit.errors import HivfitError, unknown
 from hivfit.indicators import ADULTS, CHILDREN
-from hivfit.models.declaration import Model
+from hivfit.models.declaration import Model, cached_by_content
 from hivfit.models.parts import Flow, Replaced
 
 
@@ -68,12 +68,12 @@ def _form(model: Model, constants: Mapping[sp.Symbol, float]) -> Form:
     return Form(model, tuple(flow for flow in flows if flow.rate != 0), parameters)
 
 
-@cache
+@cached_by_content
 def published_form(model: Model) -> Form:
     return _form(model, {p.symbol: 0 for p in model.parameters.values() if p.repair})
 
 
-@cache
+@cached_by_content
 def calibrated_form(model: Model) -> Form:
     replaced = {
         p.symbol: p.calibrated.value for p in model.parameters.values() if isinstance(p.calibrated, Replaced)

@@ -1,12 +1,11 @@
 """How a model's states give each indicator."""
 
 from collections.abc import Iterable
-from functools import cache
 
 import sympy as sp
 
 from hivfit.indicators import ADULTS, CASCADE, CHILDREN, OLDER
-from hivfit.models.declaration import Model
+from hivfit.models.declaration import Model, cached_by_content
 from hivfit.models.parts import ON_ART
 
 TALLIES = sp.symbols("infections exposure deaths older_deaths child_infections child_deaths", cls=sp.Dummy)
@@ -50,7 +49,7 @@ def cascade_members(model: Model) -> dict[str, sp.Expr]:
     return members | model.observed
 
 
-@cache
+@cached_by_content
 def observables(model: Model) -> dict[str, sp.Expr]:
     """Indicators at a year's end, from states and tallies. Counts are per person aged 15-49."""
     population = sp.Add(*model.symbols(ages=[ADULTS]))

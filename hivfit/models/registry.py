@@ -18,7 +18,7 @@ _TAKEN = (*BUILT_IN, "ensemble", "persistence", "log_trend", "figures", "tables"
 def load_model(name: str | Path) -> Model:
     """A built-in model, or the one that a `.py` file declares. `NAME` also finds `models/NAME.py`."""
     if str(name) in BUILT_IN:
-        return importlib.import_module(f"hivfit.models.library.{name}").model
+        return importlib.import_module(f"hivfit.models.library.{name}").model.copy()
     path = Path(name)
     if path.suffix != ".py":
         nearby = [file for folder in (".", "models") if (file := Path(folder, f"{name}.py")).is_file()]
@@ -27,7 +27,7 @@ def load_model(name: str | Path) -> Model:
         path = nearby[0]
     if not path.is_file():
         raise HivfitError(f"{path}: no such model file. Give its path from the working folder.")
-    return _run_declaration(path, path.read_bytes())
+    return _run_declaration(path, path.read_bytes()).copy()
 
 
 @cache

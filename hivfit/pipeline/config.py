@@ -7,14 +7,14 @@ from pydantic import BeforeValidator, Field
 
 from hivfit.data.areas import identity
 from hivfit.errors import HivfitError
-from hivfit.fitting.priors import calibrations
+from hivfit.fitting.problem.priors import calibrations
+from hivfit.forecasting.forecast_settings import ForecastSettings
 from hivfit.forecasting.scenarios import check_scenarios
-from hivfit.forecasting.settings import ForecastSettings
 from hivfit.models.checks import check_fittable
 from hivfit.models.declaration import Model
 from hivfit.models.registry import BUILT_IN, load_model
+from hivfit.setting_checks import validated
 from hivfit.settings import CommonSettings, FitSettings, PriorSetting, Share, Strict, Year
-from hivfit.validating import validated
 
 Names = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
 

@@ -5,6 +5,7 @@ Heavy imports sit inside the steps, so that a job loads only what it uses.
 
 from pathlib import Path
 
+from hivfit.data.country_data import CountryData
 from hivfit.data.folder import read_country
 from hivfit.files import read_json, write_json
 from hivfit.models.registry import load_model
@@ -12,26 +13,30 @@ from hivfit.settings import FitSettings
 from hivfit.tables import gather, read_tables, write_tables
 
 
-def least_squares(data: Path, model: str, settings: str, point: Path) -> None:
-    from hivfit.fitting.point_fit import point_fit
+def _country(path: Path) -> CountryData:
+    return CountryData.from_table(read_country(path).table)
 
-    record = point_fit(load_model(model), read_country(data).table, FitSettings.model_validate_json(settings))
+
+def least_squares(data: Path, model: str, settings: str, point: Path) -> None:
+    from hivfit.fitting.least_squares.point_fit import point_fit
+
+    record = point_fit(load_model(model), _country(data), FitSettings.model_validate_json(settings))
     print(record["status"])
     write_json(point, record)
 
 
 def posterior(data: Path, point: Path, model: str, settings: str, fit: Path) -> None:
-    from hivfit.fitting.bayes import bayesian_fit
+    from hivfit.fitting.sampling.bayes import bayesian_fit
 
     options = FitSettings.model_validate_json(settings)
-    result = bayesian_fit(load_model(model), read_country(data).table, options, read_json(point))
+    result = bayesian_fit(load_model(model), _country(data), options, read_json(point))
     print(result.status, result.diagnostics)
     result.save(fit)
 
 
 def assess(fit: Path, point: Path, model: str, tables: Path, figures: Path) -> None:
     from hivfit.assessment.summary import summarise
-    from hivfit.fitting.result import load_fit
+    from hivfit.fitting.storage.result import load_fit
     from hivfit.report.canvas import save_figures
     from hivfit.report.fit_figures import fit_figures
 
@@ -44,8 +49,10 @@ def assess(fit: Path, point: Path, model: str, tables: Path, figures: Path) -> N
 def backtest(data: Path, model: str, settings: str, origins: int, tables: Path) -> None:
     from hivfit.forecasting import backtest
 
-    table, options = read_country(data).table, FitSettings.model_validate_json(settings)
-    predictions = backtest.backtest(load_model(model), table, options, backtest.usual_origins(table, origins))
+    country, options = _country(data), FitSettings.model_validate_json(settings)
+    predictions = backtest.backtest(
+        load_model(model), country, options, backtest.usual_origins(country, origins)
+    )
     write_tables(tables, {"predictions": predictions})
 
 
@@ -57,9 +64,9 @@ def forecast(
     settings: str,
     tables: Path,
 ) -> None:
-    from hivfit.fitting.result import load_fit
+    from hivfit.fitting.storage.result import load_fit
+    from hivfit.forecasting.forecast_settings import ForecastSettings
     from hivfit.forecasting.outlook import outlook
-    from hivfit.forecasting.settings import ForecastSettings
 
     results = [load_fit(path, load_model(model)) for path, model in zip(fits, models, strict=True)]
     options = ForecastSettings.model_validate_json(settings)
@@ -99,7 +106,7 @@ def country_report(
     headline: Path,
     drawn: Path,
 ) -> None:
-    from hivfit.forecasting.settings import ForecastSettings
+    from hivfit.forecasting.forecast_settings import ForecastSettings
     from hivfit.report.canvas import load_figures, save_figures
     from hivfit.report.country import CountryReport, ModelResults
 
@@ -108,7 +115,10 @@ def country_report(
         for model, point, table, figure in zip(models, points, tables, figures, strict=True)
     ]
     options = ForecastSettings.model_validate_json(settings)
-    report = CountryReport(read_country(data), results, read_tables(outlook), options)
+    reading = read_country(data)
+    report = CountryReport(
+        CountryData.from_table(reading.table), reading.notes, results, read_tables(outlook), options
+    )
     save_figures(drawn, report.figures.values())
     report.write(page)
     write_json(headline, report.headline)

@@ -10,11 +10,13 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Drawing
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
+from hivfit.data.country_data import SURVEY, CountryData
 from hivfit.files import read_json, write_bytes, write_json, write_text
 from hivfit.tables import to_csv
 
@@ -141,17 +143,19 @@ def load_figures(index: Path) -> dict[str, Figure]:
     return {record["name"]: Figure(**record) for record in read_json(index)}
 
 
-def draw_published(axes: Axes, table: pd.DataFrame, indicator: str, age: str) -> None:
+def draw_published(axes: Axes, data: CountryData, indicator: str, *ages: str) -> None:
     """Estimates as dots, surveys as squares, and limits such as <0.1 as arrowheads."""
-    rows = table[(table["indicator"] == indicator) & (table["age"] == age) & (table["estimate"] != "")]
-    for (kind, sign), part in rows.groupby([rows["kind"], rows["estimate"].str.extract(r"^([<>]?)")[0]]):
-        values, lower, upper = (
-            pd.to_numeric(part[c].str.lstrip("<>")) for c in ("estimate", "lower", "upper")
-        )
-        if not sign:
-            axes.vlines(part["year"], lower.where(~part["lower"].str.startswith("<"), 0), upper, GREY, lw=0.7)
-        marker = {"<": "v", ">": "^"}.get(str(sign), "s" if kind == "survey" else "o")
-        name = "Published limit" if sign else "Survey" if kind == "survey" else "Published estimate"
-        axes.plot(
-            part["year"], values, marker, color=INK, ms=4 if kind == "survey" else 2.5, label=name, zorder=5
-        )
+    named = set()
+    for whole in (series for age in ages for series in data.totals(indicator, age)):
+        for side in np.unique(whole.estimate.censor):
+            series, is_survey = whole.where(whole.estimate.censor == side), whole.kind == SURVEY
+            if not side:
+                lower = np.where(series.lower.censor < 0, 0, series.lower.values)
+                axes.vlines(series.years, lower, series.upper.values, GREY, lw=0.7)
+            marker = {-1: "v", 1: "^"}.get(side, "s" if is_survey else "o")
+            name = "Published limit" if side else "Survey" if is_survey else "Published estimate"
+            style: dict[str, Any] = {"color": INK, "ms": 4 if is_survey else 2.5, "zorder": 5}
+            axes.plot(
+                series.years, series.estimate.values, marker, label="_" * (name in named) + name, **style
+            )
+            named.add(name)

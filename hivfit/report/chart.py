@@ -4,8 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from hivfit.data.tidy import numbers
+from hivfit.data.country_data import CountryData
 from hivfit.forecasting.impact import OUTCOMES
+from hivfit.indicators import OUTPUTS
 from hivfit.report import words
 from hivfit.tables import Tables
 
@@ -27,20 +28,19 @@ def _curves(table: pd.DataFrame, keys: list[str]) -> dict[str, dict[str, Any]]:
 
 
 def chart_data(
-    tables: Tables, data: pd.DataFrame, titles: dict[str, str], counts_known: bool
+    tables: Tables, data: CountryData, titles: dict[str, str], counts_known: bool
 ) -> dict[str, Any]:
     forecast = tables["forecast"]
-    indicators, published = {}, {}
+    indicators, published = {}, dict[str, list[list[float]]]()
     for name in forecast["indicator"].unique():
         indicators[name] = {
             "label": words.label(name) + ", 15+" * name.endswith("_15plus"),
             "unit": words.unit(name, counts_known),
         }
-        rows = data[data["indicator"] == name.removesuffix("_15plus")].assign(
-            value=lambda t: numbers(t["estimate"])
-        )
-        for age, part in rows.dropna().groupby("age") if indicators[name]["unit"] == words.unit(name) else ():
-            published[f"{name}|{age}"] = part[["year", "value"]].to_numpy().tolist()
+        comparable = name in OUTPUTS and indicators[name]["unit"] == words.unit(name)
+        for series in data.totals(name.removesuffix("_15plus")) if comparable else ():
+            figures = series.plain_figures()["estimate"].dropna()
+            published.setdefault(f"{name}|{series.age}", []).extend(figures.reset_index().to_numpy().tolist())
     warnings = {
         f"{row['model']}|{row['scenario']}|{indicator}": row["warning"]
         for table in ("impact", "other_impact")

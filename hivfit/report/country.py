@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from hivfit.data.areas import display_name
-from hivfit.data.reading import Reading
+from hivfit.data.country_data import CountryData
+from hivfit.forecasting.forecast_settings import ForecastSettings
 from hivfit.forecasting.scenarios import BASELINE
-from hivfit.forecasting.settings import ForecastSettings
 from hivfit.models.declaration import Model
 from hivfit.models.equations import calibrated_form
 from hivfit.models.observables import art_stops_transmission
@@ -48,14 +48,15 @@ class ModelResults:
 
 @dataclass(frozen=True)
 class CountryReport:
-    data: Reading
+    data: CountryData
+    reading_notes: list[str]
     results: list[ModelResults]
     outlook: Tables
     settings: ForecastSettings
 
     @property
     def name(self) -> str:
-        return display_name(self.data.table["country"].iloc[0])
+        return display_name(self.data.country)
 
     @cached_property
     def tables(self) -> Tables:
@@ -76,20 +77,26 @@ class CountryReport:
 
     @cached_property
     def figures(self) -> dict[str, Figure]:
-        return {
-            f.name: f for f in outlook_figures(self.tables, self.data.table, self.settings, self.counts_known)
-        }
+        return {f.name: f for f in outlook_figures(self.tables, self.data, self.settings, self.counts_known)}
 
     @cached_property
     def headline(self) -> dict[str, Any]:
         """As plain JSON, with None for NaN."""
-        found = {"name": self.name, **headline(self.tables, self.data.table)}
+        found = {"name": self.name, **headline(self.tables, self.data)}
         perfect = [result.name for result in self.results if art_stops_transmission(result.model)]
         found["perfect_art"] = [name for name in perfect if name in found.get("members", ())]
         return json.loads(json.dumps(found), parse_constant=lambda _: None)
 
+    @property
+    def row_uses(self) -> list[dict[str, Any]]:
+        """Each run of rows that was treated alike, with the models that treated it so."""
+        merged: dict[str, dict[str, Any]] = {}
+        for line in rows(self.tables.get("row_uses")):
+            shared = {key: value for key, value in line.items() if key not in ("model", "status")}
+            merged.setdefault(repr(shared), shared | {"models": []})["models"].append(line["model"])
+        return list(merged.values())
+
     def write(self, path: Path) -> None:
-        table = self.data.table
         write_page(
             path,
             "country.html",
@@ -98,7 +105,9 @@ class CountryReport:
             settings=self.settings,
             t=self.tables,
             h=self.headline,
-            series=table.groupby(["indicator", "age", "kind"]),
-            data_csv=to_csv(table),
-            chart=chart_data(self.tables, table, self.titles, self.counts_known) if self.outlook else None,
+            row_uses=self.row_uses,
+            data_csv=to_csv(self.data.table()),
+            chart=chart_data(self.tables, self.data, self.titles, self.counts_known)
+            if self.outlook
+            else None,
         )

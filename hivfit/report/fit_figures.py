@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from hivfit.fitting.result import Fit
+from hivfit.fitting.storage.result import Fit
+from hivfit.indicators import INDICATORS
 from hivfit.report import words
 from hivfit.report.analysis_figures import analysis_figures
 from hivfit.report.canvas import (
@@ -36,13 +37,17 @@ def fit_figures(fit: Fit, tables: Tables) -> Iterator[Figure]:
 
 
 def curve(fit: Fit, indicator: str, rows: pd.DataFrame) -> Figure:
-    age, known = rows["age"].iloc[0], fit.problem.demography.known
-    published_age = next(iter(rows["observed_age"].dropna()), age)
+    age, known = rows["age"].iloc[0], fit.problem.counts_known
+    fitted_ages = [series.age for series in fit.problem.series if series.indicator == indicator]
+    is_count = INDICATORS[indicator].scale == "count"
+    published_ages = (
+        [age] if is_count else list(dict.fromkeys([*rows["observed_age"].dropna(), *fitted_ages])) or [age]
+    )
     with panel(f"{fit.model.name}: {words.label(indicator)}, {age}", legend_rows=2) as plot:
         axes = plot.axes
         band(axes, rows["year"], rows, BLUE, "Posterior, 95% band")
         axes.plot(rows["year"], rows["least_squares"], "--", color=VERMILION, lw=1.1, label="Least squares")
-        draw_published(axes, fit.table, indicator, published_age)
+        draw_published(axes, fit.data, indicator, *published_ages)
         axes.set(ylim=(0, axes.get_ylim()[1]), xlabel="Year", ylabel=words.unit(indicator, known))
         if indicator == "prevalence" and "constant_rates" in rows:
             axes.plot(rows["year"], rows["constant_rates"], ":", color=GREEN, label="Constant rates")
@@ -50,8 +55,8 @@ def curve(fit: Fit, indicator: str, rows: pd.DataFrame) -> Figure:
         plot.legend()
         plot.mark(fit.status)
         caption = f"{words.label(indicator)}, fitted. Bars are the publisher's bounds, where given."
-        if published_age != age:
-            caption += f" The published figures are for ages {published_age}."
+        if published_ages != [age]:
+            caption += f" The published figures are for ages {' and '.join(published_ages)}."
         return plot.done(indicator, caption, rows)
 
 
@@ -70,14 +75,22 @@ def r0_density(fit: Fit, rows: pd.DataFrame) -> Figure:
 
 def reproduction_by_year(fit: Fit, table: pd.DataFrame) -> Figure:
     with panel(f"{fit.model.name}: Rc and Re", height=2.3, legend_rows=1) as plot:
-        for quantity, colour, dash in (("Rc", VERMILION, "--"), ("Re", BLUE, "-")):
+        for quantity, colour, dash in (
+            ("Rc", VERMILION, "--"),
+            ("Re", BLUE, "-"),
+            ("Re_prevalence", GREEN, ":"),
+        ):
             rows = table[table["quantity"] == quantity]
             band(plot.axes, rows["year"], rows, colour, quantity, linestyle=dash)
         plot.axes.axhline(1, color=GREY, lw=0.8)
         plot.axes.set(ylim=(0, None), xlabel="Year", ylabel="Infections per infection")
-        plot.legend()
+        plot.legend(3)
         plot.mark(fit.status)
-        return plot.done("reproduction", "Rc and Re at each year's rates, with 95% bands.", table)
+        return plot.done(
+            "reproduction",
+            "At each year's rates, with 95% bands. Re_prevalence is net of population growth.",
+            table,
+        )
 
 
 def priors_and_posteriors(fit: Fit, table: pd.DataFrame) -> Figure:

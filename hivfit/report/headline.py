@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from hivfit.assessment.identifiability import MOSTLY_PRIOR
+from hivfit.data.country_data import CountryData
 from hivfit.forecasting.ensemble import ENSEMBLE
 from hivfit.forecasting.scenarios import BASELINE
 from hivfit.report.pages import row, rows
@@ -14,12 +15,16 @@ _STEEP_RISE = 2
 _LEAST_WITHIN_BOUNDS = 0.9
 
 
-def _latest(data: pd.DataFrame, indicator: str, *ages: str) -> dict[str, Any]:
-    ordered = data.sort_values(["year", "kind"], ascending=[True, False])
-    return next((found for age in ages if (found := row(ordered, indicator=indicator, age=age))), {})
+def _latest(data: CountryData, indicator: str, *ages: str) -> dict[str, Any]:
+    """The last figure in any of the bands; in a tie, the first band's estimate."""
+    candidates = [series for age in ages for series in data.totals(indicator, age)]
+    series = max(candidates, key=lambda one: one.years[-1], default=None)
+    if series is None:
+        return {}
+    return {"year": int(series.years[-1]), "age": series.age, "estimate": series.estimate.each()[-1]}
 
 
-def headline(tables: Tables, data: pd.DataFrame) -> dict[str, Any]:
+def headline(tables: Tables, data: CountryData) -> dict[str, Any]:
     """With no converged fit, it has the published figures and the statuses alone."""
     found: dict[str, Any] = {
         "statuses": {fit["model"]: fit["status"] for fit in rows(tables["diagnostics"])},
@@ -55,6 +60,7 @@ def headline(tables: Tables, data: pd.DataFrame) -> dict[str, Any]:
         "members": members,
         "R0": row(tables["r0"], model=ENSEMBLE, quantity="R0"),
         "Re": re,
+        "Re_prevalence": row(tables["r0"], model=ENSEMBLE, quantity="Re_prevalence"),
         "now": now,
         "steep_rise": horizon["median"] > _STEEP_RISE * now["median"],
         "outside_bounds": [

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
+from hivfit.data.country_data import CountryData
 from hivfit.forecasting.ensemble import ENSEMBLE
+from hivfit.forecasting.forecast_settings import ForecastSettings, LeverMap
 from hivfit.forecasting.scenarios import BASELINE, LEVERS
-from hivfit.forecasting.settings import ForecastSettings, LeverMap
 from hivfit.report import words
 from hivfit.report.canvas import (
     BLUE,
@@ -30,7 +31,7 @@ _WORST_SHOWN = -150
 
 
 def outlook_figures(
-    tables: Tables, data: pd.DataFrame, settings: ForecastSettings, counts_known: bool
+    tables: Tables, data: CountryData, settings: ForecastSettings, counts_known: bool
 ) -> Iterator[Figure]:
     forecast = tables.get("forecast", pd.DataFrame(columns=["model", "scenario"]))
     baseline = forecast[forecast["scenario"] == BASELINE]
@@ -51,7 +52,7 @@ def outlook_figures(
         yield backtest(tables["backtest"])
 
 
-def overview(status_quo: pd.DataFrame, baseline: pd.DataFrame, data: pd.DataFrame) -> Figure:
+def overview(status_quo: pd.DataFrame, baseline: pd.DataFrame, data: CountryData) -> Figure:
     members = baseline.query("model == @ENSEMBLE and indicator == 'prevalence'")["rests_on"].iloc[0]
     rows = status_quo[(status_quo["rests_on"] == members) & (status_quo["indicator"] == "prevalence")]
     with panel("HIV prevalence, 15-49, if nothing changes", height=2.7, legend_rows=2) as plot:

@@ -46,6 +46,7 @@ def _environment() -> jinja2.Environment:
             "label",
             "unit",
             "printed",
+            "year_runs",
             "level",
             "scenario",
             "question",
@@ -57,7 +58,7 @@ def _environment() -> jinja2.Environment:
         "base64": lambda text: base64.b64encode(text.encode()).decode(),
     }
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    environment.globals["version"] = __version__
+    environment.globals |= {"version": __version__, "zip": zip}
     return environment
 
 

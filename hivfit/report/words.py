@@ -1,12 +1,12 @@
 """Numbers and names as a reader should see them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from itertools import groupby
 from typing import Any
 
-from hivfit.data.tidy import figure
+from hivfit.forecasting.forecast_settings import Question
 from hivfit.forecasting.scenarios import LEVERS, Scenario, Times, Timing
-from hivfit.forecasting.settings import Question
 from hivfit.indicators import OUTPUTS
 
 MISSING = "–"
@@ -52,16 +52,27 @@ def label(indicator: str) -> str:
 
 
 def unit(indicator: str, counts_known: bool = True) -> str:
+    if indicator == "Re_prevalence":
+        return "infections caused by one infection, net of population growth"
     if indicator not in OUTPUTS:
         return "infections caused by one infection"
     per_head = OUTPUTS[indicator].scale == "count" and not counts_known
     return OUTPUTS[indicator].unit + (" per 100,000 aged 15-49" if per_head else "")
 
 
-def printed(cell: str) -> str:
-    """A cell of the tidy table, with thousands marked."""
-    value, censor = figure(cell)
-    return cell and ("under ", "", "over ")[censor + 1] + f"{value:,.10g}"
+def printed(figure: tuple[float, int]) -> str:
+    """A published figure, with thousands marked."""
+    value, censor = figure
+    return "" if missing(value) else ("under ", "", "over ")[censor + 1] + f"{value:,.10g}"
+
+
+def year_runs(years: Iterable[int]) -> str:
+    """Such as 1990-2003, 2007."""
+    runs = [
+        [year for _, year in run]
+        for _, run in groupby(enumerate(sorted(set(years))), lambda pair: pair[1] - pair[0])
+    ]
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def level(lever: str, value: float) -> str:

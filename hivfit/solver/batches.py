@@ -1,11 +1,12 @@
 """The compiled routines over many draws at once."""
 
 import numpy as np
+from numba import types
 
 from hivfit.solver.integration import integrate, observe
 from hivfit.solver.layout import Part
 from hivfit.solver.native import CUBE, INTEGERS, MATRIX, VECTOR, Slot, call, compiled
-from hivfit.solver.radius import radius
+from hivfit.solver.radius import everyone_susceptible, radius
 from hivfit.solver.simulation import integers, reals, starting_state, yearly_rates
 
 
@@ -45,10 +46,10 @@ def solve(
     return states, outputs
 
 
-@compiled(INTEGERS, MATRIX, MATRIX)
-def radii(kernel: np.ndarray, rates: np.ndarray, states: np.ndarray) -> np.ndarray:
+@compiled(INTEGERS, MATRIX, MATRIX, types.boolean)
+def radii(kernel: np.ndarray, rates: np.ndarray, states: np.ndarray, net_of_growth: bool) -> np.ndarray:
     """R for each row of rates: with that row's susceptibles, or with everyone if `states` is empty."""
-    values, weights = np.empty(len(rates)), np.ones(kernel[Slot.states.value])
+    values, weights = np.empty(len(rates)), everyone_susceptible(kernel, net_of_growth)
     for row in range(len(rates)):
         if len(states):
             call(kernel[Slot.susceptibility.value], states[row], rates[row], weights, weights, weights, 0)
@@ -58,7 +59,7 @@ def radii(kernel: np.ndarray, rates: np.ndarray, states: np.ndarray) -> np.ndarr
 
 @compiled(INTEGERS, MATRIX)
 def radius_gradients(kernel: np.ndarray, rates: np.ndarray) -> np.ndarray:
-    gradients, everyone = np.zeros(rates.shape), np.ones(kernel[Slot.states.value])
+    gradients, everyone = np.zeros(rates.shape), everyone_susceptible(kernel, False)
     for row in range(len(rates)):
         radius(kernel, everyone, rates[row], gradients[row], True)
     return gradients

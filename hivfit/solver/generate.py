@@ -8,11 +8,11 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from hivfit.analysis.disease_free import disease_free
-from hivfit.analysis.next_generation import next_generation
 from hivfit.indicators import ADULTS, OUTPUTS
 from hivfit.models.declaration import Model
+from hivfit.models.disease_free import disease_free
 from hivfit.models.equations import calibrated_form, expand_population
+from hivfit.models.next_generation import next_generation
 from hivfit.models.observables import TALLIES, observables
 from hivfit.solver.printing import Program, each, indent
 from hivfit.solver.runge_kutta import Year
@@ -32,14 +32,15 @@ def generate(model: Model) -> str:
     states = model.symbols()
     year = Year(model)
     given = observables(model)
-    prevalence = sp.Dummy()
+    prevalence, net_of_growth = sp.Dummy(), sp.Dummy()
     weights = {state: sp.Dummy() for state in states}
     matrices = next_generation(calibrated_form(model))
+    exits = matrices.exits + net_of_growth * matrices.growth * sp.eye(len(matrices.states))
     maps = {
         "observe": ([*states, *TALLIES], [given.get(name, 0) for name in OUTPUTS]),
         "seed": ([], seeded(model)),
         "rescale": ([*states, prevalence], rescaled(model, prevalence)),
-        "matrices": (list(weights.values()), [*matrices.F(weights), *matrices.V]),
+        "matrices": ([*weights.values(), net_of_growth], [*matrices.F(weights), *exits]),
     }
     return "\n".join(
         [

@@ -1,7 +1,6 @@
 """A model, compiled."""
 
 import sys
-from functools import cache
 from types import ModuleType
 
 import numpy as np
@@ -9,23 +8,17 @@ import numpy as np
 from hivfit.files import digest, source_digest, write_text
 from hivfit.indicators import ADULTS, CHILDREN, OUTPUTS
 from hivfit.models.checks import check_fittable
-from hivfit.models.declaration import Model
+from hivfit.models.declaration import Model, cached_by_content
 from hivfit.models.observables import TALLIES
-from hivfit.models.parts import Replaced
 from hivfit.solver.cache import compiling
 from hivfit.solver.generate import generate
 from hivfit.solver.native import Slot
 
 
-@cache
+@cached_by_content
 def compile_kernel(model: Model) -> np.ndarray:
     """The model's sizes and the addresses of its functions, as `Slot` orders them."""
-    structure = [
-        (name, p.role, p.calibrated.value if isinstance(p.calibrated, Replaced) else None)
-        for name, p in model.parameters.items()
-    ]
-    algebra = source_digest("models/*.py", "analysis/disease_free.py", "analysis/next_generation.py")
-    identity = digest(model.states, structure, model.flows, model.observed, algebra)
+    identity = digest(model.structure, source_digest("models/*.py"))
     name = f"hivfit_kernel_{identity}"
     with compiling(model.name, identity) as folder:
         path = folder / f"{name}.py"

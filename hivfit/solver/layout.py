@@ -42,7 +42,7 @@ class Arrays(NamedTuple):
     start: np.ndarray  # centre and spread of logit starting prevalence
     resolution: np.ndarray  # by year
     points: np.ndarray  # observation by (year, output, is logit, censoring -1/0/1, first of its series)
-    values: np.ndarray  # observation by (linked value, censored: its sd, censored: its weight)
+    values: np.ndarray  # observation by (linked value, its weight if censored)
     whitening: np.ndarray  # observation by earlier observation of its series
 
     def handle(self) -> np.ndarray:

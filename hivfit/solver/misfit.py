@@ -39,30 +39,30 @@ def _censored(excess: float, weight: float) -> tuple[float, float]:
 
 
 @compiled(INTEGERS, VECTOR)
-def _forward(handle: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndarray, Any]:
-    """Whitened residuals; each raw error's slope in its output; and what the way back needs."""
+def _forward(handle: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, Any]:
+    """The residuals; their slopes in the whitened errors; each error's in its output; and the way back."""
     kernel, points = integers(handle, Part.kernel.value)[0], integers(handle, Part.points.value)
     values, whitening = reals(handle, Part.values.value), reals(handle, Part.whitening.value)
     rates, elasticity = yearly_rates(handle, z)
     start, run_in = starting_state(handle, z, rates)
     path, marks, tape = integrate(kernel, start, rates, reals(handle, Part.resolution.value)[0])
     outputs = observe(kernel, path, rates)
-    errors, slopes, residuals = np.empty(len(points)), np.empty(len(points)), np.zeros(len(points))
+    errors, slopes = np.empty(len(points)), np.empty(len(points))
+    residuals, pulls = np.empty(len(points)), np.ones(len(points))
     for i in range(len(points)):
         output = outputs[points[i, 0], points[i, 1]] + _TINY
         rest = 1 + 2 * _TINY - output if points[i, 2] else 1.0
         errors[i] = math.log(output / rest) - values[i, 0] if output > 0 and rest > 0 else np.nan
         slopes[i] = 1 / (output * rest)
-        if points[i, 3]:
-            scale = -points[i, 3] / values[i, 1]
-            errors[i], slope = _censored(scale * errors[i], values[i, 2])
-            slopes[i] *= scale * slope
-        first = points[i, 4]
+        first, side = points[i, 4], points[i, 3]
         total = 0.0
         for k in range(i - first + 1):
             total += whitening[i, k] * errors[first + k]
+        if side:
+            total, pull = _censored(-side * total, values[i, 1])
+            pulls[i] = -side * pull
         residuals[i] = total
-    return residuals, slopes, (rates, elasticity, run_in, path, marks, tape)
+    return residuals, pulls, slopes, (rates, elasticity, run_in, path, marks, tape)
 
 
 @compiled(INTEGERS, VECTOR, _RECORD, VECTOR, VECTOR)
@@ -97,7 +97,7 @@ def residuals(handle: np.ndarray, z: np.ndarray) -> np.ndarray:
 @compiled(INTEGERS, VECTOR)
 def jacobian(handle: np.ndarray, z: np.ndarray) -> np.ndarray:
     points, whitening = integers(handle, Part.points.value), reals(handle, Part.whitening.value)
-    _, slopes, record = _forward(handle, z)
+    _, pulls, slopes, record = _forward(handle, z)
     raw, whitened = np.zeros((len(points), len(z))), np.zeros((len(points), len(z)))
     seeds = np.zeros(len(points))
     for i in range(len(points)):
@@ -106,7 +106,7 @@ def jacobian(handle: np.ndarray, z: np.ndarray) -> np.ndarray:
         seeds[i] = 0.0
         for k in range(i - points[i, 4] + 1):
             for j in range(len(z)):
-                whitened[i, j] += whitening[i, k] * raw[points[i, 4] + k, j]
+                whitened[i, j] += pulls[i] * whitening[i, k] * raw[points[i, 4] + k, j]
     return whitened
 
 
@@ -114,13 +114,13 @@ def jacobian(handle: np.ndarray, z: np.ndarray) -> np.ndarray:
 def log_likelihood(handle: np.ndarray, z: np.ndarray, gradient: np.ndarray) -> float:
     """Up to a constant. Adds its derivatives to `gradient`."""
     points, whitening = integers(handle, Part.points.value), reals(handle, Part.whitening.value)
-    whitened, slopes, record = _forward(handle, z)
+    whitened, pulls, slopes, record = _forward(handle, z)
     seeds, total = np.zeros(len(points)), 0.0
     for i in range(len(points)):
         residual, first = whitened[i], points[i, 4]
         total -= 0.5 * residual**2
         for k in range(i - first + 1):
-            seeds[first + k] -= whitening[i, k] * residual
+            seeds[first + k] -= whitening[i, k] * residual * pulls[i]
     if not math.isfinite(total):
         return -np.inf
     for i in range(len(points)):

@@ -21,21 +21,21 @@ _HANDLE = 3 * len(Part)
 def log_posterior(u: Any, where: Any, value: Any, gradient: Any, frame_at: Any, padded_size: int) -> None:
     """Writes the log posterior at u, up to a constant, and its gradient. Spare entries of u are standard normal.
 
-    `where` is a problem's handle, its size and the number of bends. The frame is as `Frame.rows` gives it.
+    `where` is a problem's handle, its size and the number of bends. The map is as `Coordinates.rows` gives it.
     """
     size, bent = where[_HANDLE], where[_HANDLE + 1]
-    frame = numba.carray(frame_at, (1 + size * (1 + bent), size))
-    z, z_bar, half_slopes = frame[0].copy(), np.empty(size), np.zeros((bent, size))
+    coordinates = numba.carray(frame_at, (1 + size * (1 + bent), size))
+    z, z_bar, half_slopes = coordinates[0].copy(), np.empty(size), np.zeros((bent, size))
     for i in range(size):
         y = u[i]
         for j in range(i + 1, size if i < bent else 0):
-            row, slope = frame[1 + (i + 1) * size + j], 0.0
+            row, slope = coordinates[1 + (i + 1) * size + j], 0.0
             for k in range(size):
                 slope += row[k] * u[k]
             half_slopes[i, j] = slope
             y += slope * u[j]
         for k in range(size):
-            z[k] += y * frame[1 + i, k]
+            z[k] += y * coordinates[1 + i, k]
     squares = 0.0
     for i in range(size):
         z_bar[i], gradient[i] = -z[i], 0.0
@@ -47,7 +47,7 @@ def log_posterior(u: Any, where: Any, value: Any, gradient: Any, frame_at: Any, 
     for i in range(size):
         y_bar = 0.0
         for k in range(size):
-            y_bar += frame[1 + i, k] * z_bar[k]
+            y_bar += coordinates[1 + i, k] * z_bar[k]
         gradient[i] += y_bar
         for j in range(size if i < bent else 0):
             gradient[j] += 2 * y_bar * half_slopes[i, j]

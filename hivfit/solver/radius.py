@@ -72,6 +72,14 @@ def _projector(matrix: np.ndarray) -> np.ndarray:
     return power
 
 
+@compiled(INTEGERS, types.boolean)
+def everyone_susceptible(kernel: np.ndarray, net_of_growth: bool) -> np.ndarray:
+    """What `radius` takes: a weight for each state, then 1 to allow for population growth or 0 to count infections."""
+    susceptibility = np.ones(kernel[Slot.states.value] + 1)
+    susceptibility[-1] = net_of_growth
+    return susceptibility
+
+
 @compiled(INTEGERS, VECTOR, VECTOR, VECTOR, types.boolean)
 def radius(
     kernel: np.ndarray, susceptibility: np.ndarray, rates: np.ndarray, rates_bar: np.ndarray, gradient: bool

@@ -10,7 +10,7 @@ from numba import types
 from hivfit.solver.integration import integrate, integrate_back
 from hivfit.solver.layout import RUN_IN_YEARS, Part
 from hivfit.solver.native import INTEGERS, MATRIX, VECTOR, Slot, call, compiled, pointer
-from hivfit.solver.radius import radius
+from hivfit.solver.radius import everyone_susceptible, radius
 
 
 @compiled(INTEGERS, types.int64)
@@ -42,7 +42,7 @@ def yearly_rates(handle: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndar
                 level[j] /= 1 + level[j]
         if kinds[j, 2] <= 0:
             first[j] = level[j] * table[0, j]
-    unscaled = radius(kernel, np.ones(kernel[Slot.states.value]), first, elasticity, True)
+    unscaled = radius(kernel, everyone_susceptible(kernel, False), first, elasticity, True)
     for j in range(count):
         elasticity[j] *= first[j] / unscaled
     rates, factor = np.empty((years, count)), np.ones(len(mean) + 1)

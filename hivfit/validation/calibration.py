@@ -6,26 +6,26 @@ import numpy as np
 import pandas as pd
 from scipy.stats import chisquare
 
-from hivfit.fitting.least_squares import least_squares
-from hivfit.fitting.paths import Paths, estimated, reproduction_numbers
-from hivfit.fitting.predictive import replicate
-from hivfit.fitting.problem import Problem
-from hivfit.fitting.sampling import sample
-from hivfit.fitting.seeds import stream
+from hivfit.fitting.least_squares.optimum import least_squares
+from hivfit.fitting.problem.predictive import replicate
+from hivfit.fitting.problem.seeds import stream
+from hivfit.fitting.problem.statement import Problem
+from hivfit.fitting.problem.trajectories import Trajectories, estimated, reproduction_numbers
+from hivfit.fitting.sampling.attempts import sample
 
 RANKED_DRAWS = 99
 _BINS = 10
 
 
 def _watched(problem: Problem, z: np.ndarray) -> dict[str, np.ndarray]:
-    paths = Paths.of(problem, z)
-    quantities = paths.quantities()
+    trajectories = Trajectories.of(problem, z)
+    quantities = trajectories.quantities()
     return {
         **{name: quantities[name] for name in estimated(problem)},
-        "last Re": reproduction_numbers(problem, paths.rates[:, -1], paths.states[:, -1]),
-        "last prevalence": paths.indicator("prevalence")[:, -1],
-        "last incidence": paths.indicator("incidence")[:, -1],
-        "misfit": np.array([np.sum(problem.residuals(draw)[: -len(draw)] ** 2) for draw in paths.z]),
+        "last Re": reproduction_numbers(problem, trajectories.rates[:, -1], trajectories.states[:, -1]),
+        "last prevalence": trajectories.indicator("prevalence")[:, -1],
+        "last incidence": trajectories.indicator("incidence")[:, -1],
+        "misfit": np.array([np.sum(problem.residuals(draw)[: -len(draw)] ** 2) for draw in trajectories.z]),
     }
 
 
@@ -37,11 +37,11 @@ def ranks(template: Problem, data_set: int) -> pd.DataFrame:
     template = replace(template, settings=template.settings.model_copy(update={"seed": data_set}))
     rng = stream(template, "calibration")
     truth = rng.standard_normal(len(template.variables))
-    paths = Paths.of(template, truth)
+    trajectories = Trajectories.of(template, truth)
     series = tuple(
-        replace(s, values=replicate(paths, s, rng)[0], censor=0 * s.censor) for s in template.series
+        replace(s, values=replicate(trajectories, s, rng)[0], censor=0 * s.censor) for s in template.series
     )
-    problem = replace(template, series=series, start_prior=template.starting_prior)
+    problem = replace(template, series=series)
     sampled = sample(problem, least_squares(problem)[0].z)
     z = sampled.run.z.reshape(-1, len(truth))
     thinned = z[np.linspace(0, len(z) - 1, RANKED_DRAWS).astype(int)]

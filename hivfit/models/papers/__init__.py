@@ -41,4 +41,4 @@ def sweep(parameter: str, *values: float) -> list[dict[str, float]]:
 
 
 def paper_of(model: str) -> Paper | None:
-    return importlib.import_module(f"{__name__}.{model}").paper if model in PUBLISHED else None
+    return importlib.import_module(f"{__name__}.{model}_paper").paper if model in PUBLISHED else None

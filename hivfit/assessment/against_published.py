@@ -1,0 +1,88 @@
+"""A model against published series, above all those that it was not fitted to."""
+
+import numpy as np
+import pandas as pd
+
+from hivfit.data.country_data import CountryData
+from hivfit.fitting.problem.bands import matching_output, published_figures
+from hivfit.fitting.problem.trajectories import Trajectories
+from hivfit.indicators import ADULTS
+from hivfit.models.observables import age_band, observables
+from hivfit.tables import interval, stacked
+
+# A model is far off if its last ten years are typically out by this factor, either way.
+FAR_OFF = 1.5
+_RECENT_YEARS = 10
+
+
+def _published(data: CountryData, indicator: str, age: str) -> pd.DataFrame:
+    return published_figures(data, indicator, age).drop(columns="age")
+
+
+def check_curves(trajectories: Trajectories) -> pd.DataFrame:
+    """Deaths are published for ages 15+, so they are compared as a rate among people with HIV."""
+    problem = trajectories.problem
+    data, fitted = problem.data, {series.indicator for series in problem.series}
+    checks = {
+        "incidence": (
+            trajectories.indicator("incidence"),
+            ADULTS,
+            _published(data, "incidence", ADULTS),
+            ADULTS,
+        )
+    }
+    if "aids_deaths" in observables(problem.model):
+        deaths = matching_output(problem.model, data, "aids_deaths")
+        band = next(
+            (age for age in (age_band(problem.model, deaths), "15+") if data.totals("aids_deaths", age)),
+            "15+",
+        )
+        rate = (
+            100
+            * trajectories.indicator(deaths)
+            / trajectories.indicator(deaths.replace("aids_deaths", "plhiv"))
+        )
+        published = 100 * _published(data, "aids_deaths", band).div(
+            _published(data, "plhiv", band)["estimate"], axis=0
+        )
+        checks["aids_deaths"] = rate, age_band(problem.model, deaths), published, band
+    if problem.counts_known:
+        checks["new_infections"] = (
+            trajectories.indicator("new_infections"),
+            ADULTS,
+            _published(data, "new_infections", "15+"),
+            "15+",
+        )
+    frames = []
+    for indicator, (draws, age, published, published_age) in checks.items():
+        observed = published.reindex(problem.years).set_axis(
+            ["observed", "observed_lower", "observed_upper"], axis=1
+        )
+        if (observed["observed"] > 0).any():
+            labels = {
+                "indicator": indicator,
+                "age": age,
+                "observed_age": published_age,
+                "fitted_to": indicator in fitted,
+            }
+            frames.append(observed.rename_axis("year").reset_index().assign(**labels, **interval(draws)))
+    return stacked(frames)
+
+
+def check_summary(curves: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for indicator, part in (
+        curves[curves["observed"] > 0].groupby("indicator", sort=False) if len(curves) else ()
+    ):
+        ratio = part["median"] / part["observed"]
+        recent = np.log(ratio[part["year"] > part["year"].max() - _RECENT_YEARS])
+        rows.append(
+            {
+                "indicator": indicator,
+                **part.iloc[0][["age", "observed_age", "fitted_to"]],
+                "mean_error": (ratio - 1).abs().mean(),
+                "recent_ratio": np.exp(recent.mean()),
+                "far_off": bool(np.abs(recent).mean() > np.log(FAR_OFF)),
+            }
+        )
+    return pd.DataFrame(rows)

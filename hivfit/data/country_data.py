@@ -1,0 +1,159 @@
+"""One area's figures as numbers. The text of the tidy table is parsed here, and goes no further."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from hivfit.data.tidy import COLUMNS, Figure, figure, from_text
+from hivfit.errors import HivfitError
+from hivfit.files import digest
+
+BOTH_SEXES, EVERYONE = "both", "all"
+ESTIMATE, SURVEY = "estimate", "survey"
+_STRATA = {"sex": BOTH_SEXES, "group": EVERYONE}
+_LABELS = ["indicator", "age", "kind", *_STRATA]
+_PARTS = ["estimate", "lower", "upper"]
+
+
+@dataclass(frozen=True, eq=False)
+class Figures:
+    """`censor` is -1 for `<value`, 1 for `>value` and 0 for a plain number. A missing value is NaN."""
+
+    values: np.ndarray
+    censor: np.ndarray
+
+    @property
+    def plain(self) -> np.ndarray:
+        """NaN for a limit too."""
+        return np.where(self.censor == 0, self.values, np.nan)
+
+    def where(self, chosen: np.ndarray) -> "Figures":
+        return Figures(self.values[chosen], self.censor[chosen])
+
+    def each(self) -> list[Figure]:
+        return list(map(Figure, self.values.tolist(), self.censor.tolist()))
+
+
+@dataclass(frozen=True, eq=False)
+class PublishedSeries:
+    """One indicator for one population, in order of year and in the tidy table's units."""
+
+    indicator: str
+    age: str
+    kind: str
+    sex: str
+    group: str
+    years: np.ndarray
+    estimate: Figures
+    lower: Figures
+    upper: Figures
+    sources: np.ndarray
+
+    @property
+    def labels(self) -> dict[str, str]:
+        return {name: getattr(self, name) for name in _LABELS}
+
+    @property
+    def is_total(self) -> bool:
+        """For both sexes and all groups."""
+        return self.sex == BOTH_SEXES and self.group == EVERYONE
+
+    @property
+    def plain_years(self) -> np.ndarray:
+        return self.years[np.isfinite(self.estimate.plain)]
+
+    def where(self, chosen: np.ndarray) -> "PublishedSeries":
+        parts = {part: getattr(self, part).where(chosen) for part in _PARTS}
+        return replace(self, years=self.years[chosen], sources=self.sources[chosen], **parts)
+
+    def plain_figures(self) -> pd.DataFrame:
+        """`estimate`, `lower` and `upper` by year, with NaN for a limit."""
+        return pd.DataFrame({part: getattr(self, part).plain for part in _PARTS}, index=self.years)
+
+
+@dataclass(frozen=True, eq=False)
+class CountryData:
+    country: str
+    series: tuple[PublishedSeries, ...]
+
+    @classmethod
+    def from_table(cls, table: pd.DataFrame) -> "CountryData":
+        """`table` is the tidy table, with or without its columns for sex and group."""
+        if set(COLUMNS) - set(table) or not all(isinstance(c, str) for c in table[_PARTS].to_numpy().flat):
+            raise HivfitError(
+                "data must be a tidy table as hivfit.read gives it. Save your table as CSV, and read that."
+            )
+        if (areas := table["country"].nunique()) != 1:
+            raise HivfitError(f"data holds {areas} areas. Choose one: hivfit.read(..., country=NAME)")
+        whole = table.assign(**{name: value for name, value in _STRATA.items() if name not in table})
+        series = (
+            _parsed(rows.sort_values("year", kind="stable")) for _, rows in whole.groupby(_LABELS, sort=False)
+        )
+        return cls(str(table["country"].iloc[0]), tuple(series))
+
+    @classmethod
+    def from_csv(cls, text: str) -> "CountryData":
+        """The inverse of `csv`."""
+        return cls.from_table(from_text(text))
+
+    def totals(self, indicator: str, age: str | None = None) -> list[PublishedSeries]:
+        """Estimates, then surveys, for both sexes and all groups, in the years that have a figure."""
+        matching = [
+            series.where(np.isfinite(series.estimate.values))
+            for kind in (ESTIMATE, SURVEY)
+            for series in self.series
+            if (series.indicator, series.kind) == (indicator, kind)
+            and age in (None, series.age)
+            and series.is_total
+        ]
+        return [series for series in matching if len(series.years)]
+
+    def until(self, year: int) -> "CountryData":
+        return self.keeping(series.where(series.years <= year) for series in self.series)
+
+    def keeping(self, series: Iterable[PublishedSeries]) -> "CountryData":
+        return CountryData(self.country, tuple(one for one in series if len(one.years)))
+
+    def table(self) -> pd.DataFrame:
+        """The tidy table again, to store or to hand to a reader."""
+        frames = [
+            pd.DataFrame(
+                {"country": self.country, "year": series.years, "source": series.sources, **series.labels}
+                | {part: list(map(str, getattr(series, part).each())) for part in _PARTS}
+            )
+            for series in self.series
+        ]
+        strata = [] if all(series.is_total for series in self.series) else list(_STRATA)
+        return pd.concat(frames, ignore_index=True)[COLUMNS + strata]
+
+    @cached_property
+    def csv(self) -> str:
+        return self.table().to_csv(index=False, lineterminator="\n")
+
+    @property
+    def hash(self) -> str:
+        return digest(self.csv)
+
+
+def _parsed(rows: pd.DataFrame) -> PublishedSeries:
+    def figures(part: str) -> Figures:
+        try:
+            values, censor = zip(*map(figure, rows[part]), strict=True)
+        except ValueError as error:
+            raise HivfitError(
+                f"data: {rows['indicator'].iloc[0]} has a cell that is no figure ({error}). "
+                "Save your table as CSV, and read that with hivfit.read."
+            ) from None
+        return Figures(np.array(values), np.array(censor))
+
+    return PublishedSeries(
+        **{name: str(rows[name].iloc[0]) for name in _LABELS},
+        years=rows["year"].to_numpy(dtype=int),
+        estimate=figures("estimate"),
+        lower=figures("lower"),
+        upper=figures("upper"),
+        sources=rows["source"].to_numpy(dtype=object),
+    )

@@ -1,0 +1,1 @@
+"""The best-fitting parameters, through lmfit."""

@@ -1,0 +1,73 @@
+"""Penalised least squares through lmfit, from several starts."""
+
+from dataclasses import dataclass
+
+import lmfit
+import numpy as np
+
+from hivfit.errors import HivfitError
+from hivfit.fitting.problem.seeds import stream
+from hivfit.fitting.problem.statement import Problem
+from hivfit.stopwatch import stopwatch
+
+# In prior standard deviations.
+BOUND = 8.0
+_FAILED_SOLVE = 1e6
+_MOST_EVALUATIONS = 300
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """`covariance` is of z. Where there is none, `remark` says why."""
+
+    z: np.ndarray
+    cost: float
+    converged: bool
+    covariance: np.ndarray | None
+    remark: str
+
+
+def minimise(
+    problem: Problem, start: np.ndarray, *, hold: int | None = None, tolerance: float = 1e-6
+) -> Optimum:
+    """`hold` names an entry of z that keeps its starting value."""
+    parameters = lmfit.Parameters()
+    for i, value in enumerate(np.clip(start, -0.999 * BOUND, 0.999 * BOUND)):
+        parameters.add(f"z{i}", value, vary=i != hold, min=-BOUND, max=BOUND)
+    varied = [i for i in range(len(start)) if i != hold]
+
+    def unpack(values: lmfit.Parameters) -> np.ndarray:
+        return np.array([parameter.value for parameter in values.values()])
+
+    def residuals(values: lmfit.Parameters) -> np.ndarray:
+        return np.nan_to_num(problem.residuals(unpack(values)), nan=_FAILED_SOLVE)
+
+    def jacobian(values: lmfit.Parameters) -> np.ndarray:
+        return np.nan_to_num(problem.jacobian(unpack(values)))[:, varied]
+
+    result = lmfit.Minimizer(residuals, parameters, scale_covar=False).least_squares(
+        jac=jacobian, ftol=tolerance, max_nfev=_MOST_EVALUATIONS
+    )
+    z = unpack(result.params)
+    cost = float(np.sum(problem.residuals(z) ** 2))
+    converged = bool(result.success and not result.aborted and np.isfinite(cost))
+    at_bound = [problem.variables[i] for i in varied if abs(z[i]) > 0.99 * BOUND]
+    remark = ""
+    if not converged:
+        remark = f"the search did not converge in {_MOST_EVALUATIONS} evaluations"
+    elif at_bound:
+        remark = f"{', '.join(at_bound)} reached the bound of {BOUND:g} prior standard deviations"
+    elif not result.errorbars:
+        remark = "the curvature at the optimum could not be inverted"
+    return Optimum(z, cost, converged, None if remark else result.covar, remark)
+
+
+def least_squares(problem: Problem) -> list[Optimum]:
+    """The optimum from each start, best first. The first start is the prior's centre."""
+    starts = stream(problem, "starts").normal(0, 0.7, (problem.settings.starts, len(problem.variables)))
+    starts[0] = 0
+    with stopwatch("least_squares"):
+        found = [optimum for start in starts if np.isfinite((optimum := minimise(problem, start)).cost)]
+    if not found:
+        raise HivfitError("the model could not be solved from any start. Check its priors and fixed values.")
+    return sorted(found, key=lambda optimum: optimum.cost)

@@ -1,0 +1,56 @@
+"""Which published series can be set beside a model's output."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from hivfit.data.ages import limits
+from hivfit.data.country_data import CountryData, PublishedSeries
+from hivfit.indicators import ADULTS, CASCADE
+from hivfit.models.declaration import Model
+from hivfit.models.observables import age_band, observables
+
+
+def nearest_bands(data: CountryData, indicator: str, age: str) -> list[PublishedSeries]:
+    """The indicator in the wanted band, then in those that may stand in for it, the nearest first."""
+    series, bands = data.totals(indicator), [age]
+    if indicator in CASCADE:
+        bands += ["15+", ADULTS, "all"]
+    if indicator in (*CASCADE, "prevalence"):
+        spans = {one.age: span for one in series if (span := limits(one.age))}
+        bands += sorted(band for band, (low, high) in spans.items() if 15 <= low <= 18 and high >= 50)
+    return [one for band in dict.fromkeys(bands) for one in series if one.age == band]
+
+
+def published_figures(data: CountryData, indicator: str, age: str) -> pd.DataFrame:
+    """`estimate`, `lower`, `upper` and `age` by year, NaN for a limit. Each year has its most fitting figure."""
+    series = sorted(nearest_bands(data, indicator, age), key=lambda one: one.kind)
+    if not series:
+        return pd.DataFrame(columns=["estimate", "lower", "upper", "age"], index=np.arange(0), dtype=float)
+    rows = pd.concat([one.plain_figures().assign(age=one.age) for one in series])
+    return rows[~rows.index.duplicated()].sort_index()
+
+
+@dataclass(frozen=True)
+class Match:
+    """A published series, and the output of a model that it measures."""
+
+    series: PublishedSeries
+    output: str
+
+
+def matches(model: Model, data: CountryData, indicator: str) -> list[Match]:
+    """The most fitting first. Counts are mostly published for ages 15+, which only some models follow."""
+    outputs = [name for name in (f"{indicator}_15plus", indicator) if name in observables(model)]
+    return [
+        Match(series, output)
+        for output in outputs
+        for series in nearest_bands(data, indicator, age_band(model, output))
+    ]
+
+
+def matching_output(model: Model, data: CountryData, indicator: str) -> str:
+    """The output with the most published years."""
+    found = matches(model, data, indicator)
+    return max(found, key=lambda match: len(match.series.years)).output if found else indicator

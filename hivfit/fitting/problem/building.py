@@ -1,0 +1,92 @@
+"""Applies today's priors, walks and error sizes to a country's data, and so states the problem."""
+
+import numpy as np
+from scipy.special import logit
+
+from hivfit.data.country_data import CountryData
+from hivfit.fitting.problem import walks
+from hivfit.fitting.problem.demography import Demography, demography
+from hivfit.fitting.problem.error_model import ErrorModel
+from hivfit.fitting.problem.milestones import art_start, take_off
+from hivfit.fitting.problem.observations import choose_observations
+from hivfit.fitting.problem.priors import calibrations
+from hivfit.fitting.problem.statement import LAST_YEAR, Problem, Walk
+from hivfit.models.declaration import Model
+from hivfit.settings import FitSettings
+from hivfit.solver.layout import ROLES
+
+# At the latest, so that a late series still has an epidemic behind it.
+FIRST_YEAR = 1990
+_ART_AGEING_TREND = 0.04
+
+
+def build_problem(model: Model, data: CountryData, settings: FitSettings) -> Problem:
+    observations = choose_observations(model, data, settings)
+    series = observations.series
+    first = int(min(FIRST_YEAR, *(one.years[0] for one in series)))
+    last = int(max(one.years[-1] for one in series))
+    years = np.arange(first, LAST_YEAR + 1)
+    people = demography(data, years)
+    inputs = _country_inputs(people, years, art_start(data, settings), settings)
+    if settings.dynamics == "constant":
+        inputs = {name: np.full(len(years), own[years <= last].mean()) for name, own in inputs.items()}
+    return Problem(
+        model=model.copy(),
+        data=data,
+        settings=settings,
+        series=series,
+        row_uses=observations.row_uses,
+        notes=observations.notes + people.notes,
+        first_year=first,
+        calibrations=calibrations(model, settings),
+        starting_prior=_starting_prior(series, first),
+        whole_walks=_walks(model, data, settings, series, years, last),
+        inputs=inputs,
+        population=people.adults,
+        counts_known=people.known,
+    )
+
+
+def _country_inputs(
+    people: Demography, years: np.ndarray, first_art: int, settings: FitSettings
+) -> dict[str, np.ndarray]:
+    # People on ART grow older together, so each year more of them reach 50.
+    maturity = np.clip(years - first_art, 0, 25) - 10
+    return {
+        **people.rates,
+        "art_ageing": people.rates["ageing"] * np.exp(_ART_AGEING_TREND * maturity),
+        "condom_use": np.full(len(years), settings.condom_use_today),
+    }
+
+
+def _walks(
+    model: Model,
+    data: CountryData,
+    settings: FitSettings,
+    series: tuple[ErrorModel, ...],
+    years: np.ndarray,
+    last: int,
+) -> dict[str, Walk]:
+    prior = settings.transmission
+    chosen = dict.fromkeys(ROLES, walks.constant(years))
+    if settings.dynamics == "constant":
+        return chosen | {"transmission": walks.constant_transmission(years, prior)}
+    start = max(art_start(data, settings), years[0] + 1)
+    roles = {parameter.role for parameter in model.parameters.values()}
+    suppressed = {int(year) for one in series if one.indicator == "viral_suppression" for year in one.years}
+    if "suppression" in roles and len(suppressed) > 1:
+        chosen["suppression"] = walks.drift(years, min(suppressed), max(suppressed), "suppression")
+    # Without data on diagnosis, testing cannot be told from treatment, and they move together.
+    diagnosed = any(one.indicator == "know_status" for one in series)
+    for role in (role for role in ("testing", "treatment") if role in roles):
+        chosen[role] = walks.roll_out(years, start, last, role if diagnosed else "treatment")
+    return chosen | {"transmission": walks.transmission(years, take_off(data) or years[0], last, prior)}
+
+
+def _starting_prior(series: tuple[ErrorModel, ...], first_year: int) -> tuple[float, float]:
+    """Of logit prevalence: wide, and below the first figure, the more so the later that is."""
+    levels = [one for one in series if one.indicator in ("prevalence", "plhiv")]
+    first = min(levels, key=lambda s: (s.years[0], s.censor[0] != 0, s.values[0] / s.divisor[0]))
+    wait = min(first.years[0] - first_year, 8)
+    centre = logit(min(first.values[0] / first.divisor[0], 0.5)) - 0.25 - 0.1 * wait + first.censor[0]
+    return float(centre), float(0.7 + 0.04 * wait + 0.5 * abs(first.censor[0]))

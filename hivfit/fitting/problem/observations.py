@@ -1,0 +1,148 @@
+"""Chooses the figures that a model is fitted to, and says what it assumed.
+
+The choice is made year by year, so a row that is added never costs the fit another year's figure.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hivfit.data.country_data import ESTIMATE, SURVEY, CountryData, PublishedSeries
+from hivfit.data.tidy import FEWEST_YEARS
+from hivfit.errors import HivfitError
+from hivfit.fitting.problem.bands import Match, matches, nearest_bands
+from hivfit.fitting.problem.demography import demography
+from hivfit.fitting.problem.error_model import ErrorModel, error_model
+from hivfit.fitting.problem.ledger import Ledger, RowUse
+from hivfit.fitting.problem.milestones import art_start
+from hivfit.indicators import ADULTS, CASCADE, INDICATORS
+from hivfit.models.declaration import Model
+from hivfit.models.observables import age_band, observables
+from hivfit.settings import FitSettings
+
+
+@dataclass(frozen=True)
+class Observations:
+    series: tuple[ErrorModel, ...]
+    row_uses: tuple[RowUse, ...]
+    notes: tuple[str, ...]
+
+
+def choose_observations(model: Model, data: CountryData, settings: FitSettings) -> Observations:
+    wanted = ["prevalence"] if settings.dynamics == "constant" else ["prevalence", *model.fitted_to]
+    ledger, chosen, notes = Ledger(data), list[ErrorModel](), []
+    for indicator in dict.fromkeys(name for name in wanted if name in observables(model)):
+        for match in _fitted_rows(matches(model, data, indicator), data, settings, ledger):
+            name = indicator + "_survey" * (match.series.kind == SURVEY)
+            if any(series.name == name for series in chosen):
+                name += "_" + match.series.age.replace("-", "_").replace("+", "plus")
+            divisor = _divisor(match.series, data)
+            years = settings.likelihood.years_for(indicator)
+            chosen.append(error_model(match.series, name, match.output, divisor, years))
+            notes += _assumptions(match.series, chosen[-1], age_band(model, match.output))
+    if "art_coverage" in wanted and not any(series.indicator == "art_coverage" for series in chosen):
+        notes.append(
+            "No ART coverage was given, so the roll-out comes from the prior, and so do the effects of "
+            "treatment. Add a coverage series before quoting deaths, Rc or a treatment scenario."
+        )
+    _check_enough(chosen, data)
+    enter_unfitted(model, data, ledger)
+    return Observations(tuple(chosen), tuple(ledger.entries), tuple(notes))
+
+
+def _fitted_rows(found: list[Match], data: CountryData, settings: FitSettings, ledger: Ledger) -> list[Match]:
+    """Of one indicator. A year has one estimate at most, and one survey."""
+    taken: dict[str, list[int]] = {ESTIMATE: [], SURVEY: []}
+    estimated: list[int] = []
+    kept = []
+    for match in sorted(found, key=lambda match: match.series.kind):
+        series = match.series
+        whole = np.ones(len(series.years), dtype=bool)
+        if INDICATORS[series.indicator].scale == "count" and not demography(data, series.years).known:
+            series = ledger.set_aside(series, whole, "left out", "a count needs the population aged 15-49")
+        elif _is_outnumbered_stand_in(series, data):
+            series = ledger.set_aside(series, whole, "left out", "prevalence is given for ages 15-49 itself")
+        if series.indicator in (*CASCADE, "on_art"):
+            start = art_start(data, settings)
+            series = ledger.set_aside(
+                series, series.years < start, "only shown", f"before ART began in {start}"
+            )
+        repeated = np.isin(series.years, taken[series.kind])
+        series = ledger.set_aside(series, repeated, "left out", "a more fitting age band has the same year")
+        if series.kind == ESTIMATE:
+            estimated += series.plain_years.tolist()
+        elif len(estimated) >= FEWEST_YEARS and not settings.likelihood.use_surveys:
+            used = np.isin(series.years, estimated)
+            series = ledger.set_aside(
+                series, used, "only shown", "that year's estimate already uses the survey"
+            )
+        if len(series.years):
+            ledger.enter(series, "fitted")
+            taken[series.kind] += series.years.tolist()
+            kept.append(replace(match, series=series))
+    return kept
+
+
+def _is_outnumbered_stand_in(series: PublishedSeries, data: CountryData) -> bool:
+    """Prevalence differs too much between bands to mix them, unless the other band is most of what there is."""
+    if series.indicator != "prevalence" or series.age == ADULTS:
+        return False
+    exact = {year for one in data.totals("prevalence", ADULTS) for year in one.plain_years}
+    return len(exact) >= max(FEWEST_YEARS, len(series.years))
+
+
+def _divisor(series: PublishedSeries, data: CountryData) -> np.ndarray:
+    indicator = INDICATORS[series.indicator]
+    if indicator.scale == "count":
+        return demography(data, series.years).adults
+    return np.full(len(series.years), indicator.per)
+
+
+def _assumptions(series: PublishedSeries, errors: ErrorModel, band: str) -> list[str]:
+    label, notes = INDICATORS[series.indicator].label, []
+    if series.age != band:
+        notes.append(f"{label} is published for ages {series.age} and stands in for ages {band}.")
+    if np.isnan(series.lower.values).all() and np.isnan(series.upper.values).all():
+        size = (errors.own_sd if series.kind == SURVEY else errors.shared_sd).min()
+        scale = "logit" if errors.is_share else "log"
+        notes.append(f"{label} has no bounds: its error is taken as {size:.2g} on the {scale} scale.")
+    return notes
+
+
+def enter_unfitted(model: Model, data: CountryData, ledger: Ledger) -> None:
+    """Gives a reason for every row that the ledger does not have yet."""
+    for whole in data.series:
+        series = ledger.set_aside(whole, np.isnan(whole.estimate.values), "left out", "the row has no figure")
+        if series.kind == "projection":
+            ledger.enter(series, "only shown", "a projection is not data")
+        elif series.kind not in (ESTIMATE, SURVEY):
+            ledger.enter(series, "left out", "only estimates and surveys are fitted")
+        elif not series.is_total:
+            ledger.enter(series, "left out", "the model has no sexes or groups")
+        elif series.indicator == "population":
+            ledger.enter(series, "input", "sets the rates of entry and ageing, and the size of counts")
+        elif series.indicator not in observables(model):
+            ledger.enter(series, "left out", "the model does not give this indicator")
+        elif any(match.series.age == series.age for match in matches(model, data, series.indicator)):
+            ledger.enter(series, "only shown", "the model is not fitted to this indicator")
+        else:
+            ledger.enter(series, "left out", "the model does not give it for these ages")
+
+
+def _check_enough(chosen: list[ErrorModel], data: CountryData) -> None:
+    levels = [series for series in chosen if series.indicator in ("prevalence", "plhiv")]
+    years = {year for series in levels for year in series.years[series.censor == 0]}
+    if len(years) >= FEWEST_YEARS:
+        return
+    figures = [one for series in nearest_bands(data, "prevalence", ADULTS) for one in series.estimate.each()]
+    if censored := [one for one in figures if one.censor]:
+        counts = [one for series in data.totals("plhiv", "15+") for one in series.estimate.each()]
+        advice = "A fit then needs the cascade model, people living with HIV (15+) and the population by age."
+        if counts and sum(not one.censor for one in counts) < FEWEST_YEARS:
+            advice = f"So are people living with HIV ({counts[-1]}). A fit needs plain figures for either."
+        raise HivfitError(
+            f"prevalence is only a limit ({censored[0]}) in {len(censored)} of {len(figures)} years. {advice}"
+        )
+    raise HivfitError(
+        f"adult prevalence (15-49) is given for {len(years)} years, and a fit needs {FEWEST_YEARS}. Add more."
+    )

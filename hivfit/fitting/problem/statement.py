@@ -1,0 +1,165 @@
+"""One model with one country's data: the object that every later stage shares."""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.special import logit
+
+from hivfit.data.country_data import CountryData
+from hivfit.fitting.problem.error_model import ErrorModel
+from hivfit.fitting.problem.ledger import RowUse
+from hivfit.fitting.problem.whitening import observation_arrays
+from hivfit.models.declaration import Model
+from hivfit.models.parts import Calibration, FromCountry, Prior
+from hivfit.settings import FitSettings
+from hivfit.solver import driver
+from hivfit.solver.kernel import compile_kernel
+from hivfit.solver.layout import ROLES, Arrays
+
+# The furthest horizon that a config can ask for.
+LAST_YEAR = 2100
+RESOLUTION = 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class Walk:
+    """The multiplier in each year is `gate * exp(mean + sum(steps[name] * z[name]))`."""
+
+    mean: np.ndarray
+    gate: np.ndarray
+    steps: dict[str, np.ndarray]
+
+    def first(self, count: int) -> "Walk":
+        """So many years, and the steps that act in them."""
+        steps = {name: step[:count] for name, step in self.steps.items() if step[:count].any()}
+        return Walk(self.mean[:count], self.gate[:count], steps)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Its unknowns, `z`, are standard normal under the prior. Use `dataclasses.replace` to vary it.
+
+    It holds figures and applies no rule of its own, so a stored one outlives the priors that made it.
+    `whole_walks`, `inputs` and `population` run from `first_year` to `LAST_YEAR`.
+    """
+
+    model: Model
+    data: CountryData
+    settings: FitSettings
+    series: tuple[ErrorModel, ...]
+    row_uses: tuple[RowUse, ...]
+    notes: tuple[str, ...]
+    first_year: int
+    calibrations: dict[str, Calibration]
+    starting_prior: tuple[float, float]
+    whole_walks: dict[str, Walk]
+    inputs: dict[str, np.ndarray]
+    population: np.ndarray
+    counts_known: bool
+    resolution: tuple[float, ...] = (RESOLUTION,)
+    horizon: int | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what was worked out: its addresses mean nothing to a copy or in another process."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @property
+    def country(self) -> str:
+        return self.data.country
+
+    @property
+    def family(self) -> str:
+        """The indicators fitted. Models that share them tend to err together."""
+        return " ".join(dict.fromkeys(series.indicator for series in self.series))
+
+    @cached_property
+    def last_data_year(self) -> int:
+        return int(max(series.years[-1] for series in self.series))
+
+    @cached_property
+    def years(self) -> np.ndarray:
+        return np.arange(self.first_year, max(self.last_data_year, self.horizon or 0) + 1)
+
+    @property
+    def adults(self) -> np.ndarray:
+        """People aged 15-49, by year."""
+        return self.population[: len(self.years)]
+
+    @cached_property
+    def free(self) -> list[str]:
+        return [name for name, how in self.calibrations.items() if isinstance(how, Prior)]
+
+    @cached_property
+    def walks(self) -> dict[str, Walk]:
+        return {role: walk.first(len(self.years)) for role, walk in self.whole_walks.items()}
+
+    @cached_property
+    def steps(self) -> list[str]:
+        """Transmission's come last, so a longer horizon appends to z."""
+        return list(dict.fromkeys(name for role in ROLES[::-1] for name in self.walks[role].steps))
+
+    @cached_property
+    def variables(self) -> list[str]:
+        """What each entry of z stands for."""
+        own = [f"{name} (parameter)" if name in self.steps else name for name in self.free]
+        return ["initial_prevalence", *own, *self.steps]
+
+    @cached_property
+    def arrays(self) -> Arrays:
+        zero = np.zeros(len(self.years))
+        by_role = [self.walks[role] for role in ROLES]
+        basis = np.vstack(
+            [np.column_stack([w.steps.get(name, zero) for name in self.steps]) for w in by_role]
+        )
+        parts = [
+            compile_kernel(self.model),
+            *self._parameter_arrays(),
+            np.array([walk.mean for walk in by_role]),
+            np.array([walk.gate for walk in by_role]),
+            basis,
+            np.array(self.starting_prior),
+            np.array(self.resolution),
+            *observation_arrays(self.series, self.first_year),
+        ]
+        return Arrays(*map(np.ascontiguousarray, parts))
+
+    @cached_property
+    def handle(self) -> np.ndarray:
+        return self.arrays.handle()
+
+    def solve_year(self, year: int, states: np.ndarray, rates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each draw's states and outputs at the end of `year`, from its states before and that year's rates."""
+        resolution = self.arrays.resolution[[min(year - self.first_year, len(self.resolution) - 1)]]
+        reached, outputs = driver.solve(self.arrays.kernel, states, rates[:, None].copy(), resolution)
+        return reached[:, 0], outputs[:, 0]
+
+    def residuals(self, z: np.ndarray) -> np.ndarray:
+        """Whitened errors, then the priors as penalties: minus half their squares is the log posterior."""
+        return np.concatenate([driver.residuals(self.handle, self.checked(z)), z])
+
+    def jacobian(self, z: np.ndarray) -> np.ndarray:
+        return np.vstack([driver.jacobian(self.handle, self.checked(z)), np.eye(len(z))])
+
+    def checked(self, z: np.ndarray) -> np.ndarray:
+        """Compiled code checks no bounds."""
+        if np.shape(z)[-1] != len(self.variables):
+            raise ValueError(f"Expected {len(self.variables)} variables, got {np.shape(z)[-1]}.")
+        return np.array(z, dtype=float, order="C")
+
+    def _parameter_arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        count = len(self.model.parameters)
+        kinds, priors = np.full((count, 3), -1, dtype=np.int64), np.zeros((count, 2))
+        table = np.ones((len(self.years), count))
+        for j, (name, parameter) in enumerate(self.model.parameters.items()):
+            how = self.calibrations[name]
+            kinds[j, 1:] = parameter.share, ROLES.index(parameter.role) if parameter.role else -1
+            if isinstance(how, Prior):
+                kinds[j, 0] = 1 + self.free.index(name)
+                priors[j] = (logit if parameter.share else np.log)(how.median), how.spread
+            elif isinstance(how, FromCountry):
+                table[:, j] = self.inputs[how.name][: len(self.years)]
+            else:
+                table[:, j] = how.value
+        return kinds, priors, table

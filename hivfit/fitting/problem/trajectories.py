@@ -1,0 +1,103 @@
+"""Draws of z, run through the model."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import expit
+
+from hivfit.fitting.problem.seeds import stream
+from hivfit.fitting.problem.statement import Problem
+from hivfit.indicators import COLUMN, OUTPUTS, REPRODUCTION
+from hivfit.solver import driver
+
+
+@dataclass(frozen=True)
+class Trajectories:
+    """Arrays are draw by year, then by parameter, state or output. States are at a year's end."""
+
+    problem: Problem
+    z: np.ndarray
+    starts: np.ndarray
+    rates: np.ndarray
+
+    @classmethod
+    def of(cls, problem: Problem, z: np.ndarray) -> "Trajectories":
+        z = problem.checked(np.atleast_2d(z))
+        return cls(problem, z, *driver.set_up(problem.handle, z))
+
+    @cached_property
+    def _solution(self) -> tuple[np.ndarray, np.ndarray]:
+        return driver.solve(
+            self.problem.arrays.kernel, self.starts, self.rates, self.problem.arrays.resolution
+        )
+
+    @property
+    def states(self) -> np.ndarray:
+        return self._solution[0]
+
+    @property
+    def outputs(self) -> np.ndarray:
+        return self._solution[1]
+
+    def output(self, indicator: str, years: np.ndarray) -> np.ndarray:
+        """In the model's own units: shares, and counts per person aged 15-49."""
+        return self.outputs[:, years - self.problem.years[0], COLUMN[indicator]]
+
+    def indicator(self, name: str) -> np.ndarray:
+        """In the tidy table's units."""
+        if name in REPRODUCTION:
+            return reproduction_numbers(self.problem, self.rates, self.states, name)
+        scale = self.problem.adults if OUTPUTS[name].scale == "count" else OUTPUTS[name].per
+        return self.outputs[..., COLUMN[name]] * scale
+
+    def rates_without_programme(self) -> np.ndarray:
+        """The first year's, which define R0."""
+        roles = [parameter.role for parameter in self.problem.model.parameters.values()]
+        return self.rates[:, 0] * [role in (None, "transmission") for role in roles]
+
+    def r0(self) -> np.ndarray:
+        return reproduction_numbers(self.problem, self.rates_without_programme())
+
+    def quantities(self) -> dict[str, np.ndarray]:
+        """R0, the starting prevalence (%), and each parameter in the year of `quoted_year`."""
+        problem = self.problem
+        centre, spread = problem.starting_prior
+        found = {"R0": self.r0(), "initial_prevalence": 100 * expit(centre + spread * self.z[:, 0])}
+        for j, name in enumerate(problem.model.parameters):
+            found[name] = self.rates[:, quoted_year(problem, name) - problem.years[0], j]
+        return found
+
+
+def quoted_year(problem: Problem, parameter: str) -> int:
+    """Transmission is quoted at the start, with R0; everything else in the last year of data."""
+    at_start = problem.model.parameters[parameter].role == "transmission"
+    return int(problem.years[0]) if at_start else problem.last_data_year
+
+
+def estimated(problem: Problem) -> list[str]:
+    """The quantities that differ between draws."""
+    parameters = problem.model.parameters
+    walking = {role for role, walk in problem.walks.items() if walk.steps}
+    varied = [name for name, p in parameters.items() if name in problem.free or p.role in walking]
+    switched_off = {name for name in parameters if getattr(problem.calibrations[name], "value", None) == 0}
+    return ["R0", "initial_prevalence", *(name for name in varied if name not in switched_off)]
+
+
+def reproduction_numbers(
+    problem: Problem, rates: np.ndarray, states: np.ndarray | None = None, quantity: str = ""
+) -> np.ndarray:
+    """One of `REPRODUCTION`, for any array of rates. Unless named: Re if the states are given, else Rc."""
+    rows = np.ascontiguousarray(rates).reshape(-1, rates.shape[-1])
+    everyone = states is None or quantity == "Rc"
+    people = (
+        np.empty((0, 0)) if everyone else np.ascontiguousarray(states).reshape(-1, len(problem.model.states))
+    )
+    net_of_growth = quantity == "Re_prevalence"
+    return driver.radii(problem.arrays.kernel, rows, people, net_of_growth).reshape(rates.shape[:-1])
+
+
+def continued(problem: Problem, z: np.ndarray) -> Trajectories:
+    """Steps are drawn knot by knot, so a longer horizon leaves the nearer years as they were."""
+    later = stream(problem, "future").standard_normal((len(problem.variables) - z.shape[1], len(z)))
+    return Trajectories.of(problem, np.hstack([z, later.T]))

@@ -1,0 +1,1 @@
+"""The posterior, through PyMC and nutpie, and whether it converged."""

@@ -1,0 +1,47 @@
+"""How far the solver's steps move a fit's figures, and steps fine enough that they do not."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hivfit.fitting.problem.statement import Problem
+from hivfit.fitting.problem.trajectories import Trajectories
+from hivfit.indicators import COLUMN
+from hivfit.solver.refinement import FINER, refined, relative_error
+
+MOST_SOLVER_ERROR = 0.002
+_DRAWS = 100
+
+
+def _sample(z: np.ndarray) -> np.ndarray:
+    flat = z.reshape(-1, z.shape[-1])
+    return flat[:: max(1, len(flat) // _DRAWS)]
+
+
+def _errors(problem: Problem, z: np.ndarray) -> np.ndarray:
+    """For each draw, the largest relative change in a fitted figure when steps are finer."""
+    used = Trajectories.of(problem, z)
+    finer = Trajectories.of(replace(problem, resolution=tuple(FINER * r for r in problem.resolution)), z)
+    pairs = [(used.output(s.output, s.years), finer.output(s.output, s.years)) for s in problem.series]
+    return np.hstack([relative_error(*pair) for pair in pairs]).max(axis=1)
+
+
+def solver_error(problem: Problem, z: np.ndarray) -> float:
+    return float(_errors(problem, _sample(z)).max())
+
+
+def with_finer_steps(problem: Problem, z: np.ndarray) -> Problem:
+    """Well inside the limit on these draws, since the sampler's will differ."""
+    z = _sample(z)
+    trajectories = Trajectories.of(problem, z)
+
+    def accurate(resolution: np.ndarray) -> bool:
+        # A draw too fast to solve at all is NaN. The sampler rejects those, and finer steps would not help.
+        return not np.any(_errors(replace(problem, resolution=tuple(resolution)), z) > MOST_SOLVER_ERROR / 4)
+
+    columns = [COLUMN[series.output] for series in problem.series]
+    arrays = problem.arrays
+    resolution = refined(
+        arrays.kernel, trajectories.starts, trajectories.rates, arrays.resolution, columns, accurate
+    )
+    return replace(problem, resolution=tuple(resolution))

@@ -1,0 +1,1 @@
+"""A fit as a file that outlives the code that made it."""

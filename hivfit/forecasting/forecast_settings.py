@@ -1,0 +1,67 @@
+"""Everything that a country's forecasts depend on, apart from its fits."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field, model_validator
+
+from hivfit.errors import unknown
+from hivfit.forecasting.scenarios import LEVERS, TARGETS, Scenario, Timing
+from hivfit.settings import Positive, Strict, Year
+
+
+def _one_of(names: list[str]) -> AfterValidator:
+    def check(name: str) -> str:
+        if name not in names:
+            raise ValueError(unknown("lever", name, names))
+        return name
+
+    return AfterValidator(check)
+
+
+HelpfulLever = Annotated[str, _one_of([name for name, kind in LEVERS.items() if kind.helps])]
+RateLever = Annotated[str, _one_of([name for name in LEVERS if name not in TARGETS])]
+
+
+class Goal(Strict):
+    """Either a `reduction` since 2010, or a value to be `below`, in the indicator's unit."""
+
+    indicator: Literal[
+        "new_infections", "aids_deaths", "incidence", "prevalence", "Rc", "Re", "Re_prevalence"
+    ] = "new_infections"
+    year: Year = 2030
+    reduction: Annotated[float, Field(gt=0, lt=1)] | None = None
+    below: Positive | None = None
+
+    @model_validator(mode="after")
+    def _one_measure(self) -> "Goal":
+        if (self.reduction is None) == (self.below is None):
+            raise ValueError("give either reduction or below")
+        return self
+
+
+class Question(Timing):
+    """The least level of `lever` that meets `goal` with this probability."""
+
+    lever: HelpfulLever
+    goal: Goal = Goal(reduction=0.9)
+    probability: float = Field(0.8, gt=0, lt=1)
+
+
+class LeverMap(Strict):
+    x: RateLever = "condom_use"
+    y: RateLever = "art_initiation"
+    year: Year = 2030
+
+    @model_validator(mode="after")
+    def _two_levers(self) -> "LeverMap":
+        if self.x == self.y:
+            raise ValueError("x and y must be different levers")
+        return self
+
+
+class ForecastSettings(Strict):
+    horizon: Year = 2040
+    forecast_draws: int = Field(1000, ge=50)
+    scenarios: dict[str, Scenario] = {}
+    questions: dict[str, Question] = {}
+    lever_map: LeverMap = LeverMap()

@@ -1,0 +1,32 @@
+"""The shape that docs/architecture.md describes."""
+
+import re
+from collections import Counter
+
+import pytest
+from running import ROOT
+
+PACKAGE = ROOT / "hivfit"
+ORDER = ["data", "models", "solver", "analysis", "fitting", "assessment", "forecasting", "report"]
+
+
+def sources(folder):
+    return {path: path.read_text() for path in (PACKAGE / folder).rglob("*.py")}
+
+
+@pytest.mark.parametrize("folder", ORDER)
+def test_imports_point_the_way_that_the_data_goes(folder):
+    later = [*ORDER[ORDER.index(folder) + 1 :], "pipeline", "validation", "cli"]
+    pattern = rf"from hivfit\.({'|'.join(later)})\b"
+    assert not [path.name for path, text in sources(folder).items() if re.search(pattern, text)]
+
+
+@pytest.mark.parametrize("folder", ORDER[1:])
+def test_nothing_past_data_parses_a_text_cell(folder):
+    pattern = r"data\.tidy import .*\b(figure|numbers|from_text)\b"
+    assert not [path.name for path, text in sources(folder).items() if re.search(pattern, text)]
+
+
+def test_no_two_modules_share_a_name():
+    names = Counter(path.name for path in PACKAGE.rglob("[!_]*.py"))
+    assert not [name for name, count in names.items() if count > 1]
