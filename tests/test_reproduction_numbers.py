@@ -10,6 +10,8 @@ from hivfit.fitting.problem.building import build_problem
 from hivfit.fitting.problem.trajectories import Trajectories
 from hivfit.indicators import ADULTS, CHILDREN
 from hivfit.models import load_model
+from hivfit.models.disease_free import disease_free
+from hivfit.models.equations import calibrated_form
 from hivfit.models.registry import BUILT_IN
 from hivfit.settings import FitSettings
 
@@ -24,7 +26,7 @@ def cohort_infections(model, rates, people):
     )
     change, caused = dict.fromkeys(infected, 0), 0
     for flow in model.flows:
-        total = flow.total.xreplace(values).xreplace(held)
+        total = flow.total.xreplace(values | held)
         if flow.kind == "infection":
             caused += total
             continue
@@ -38,15 +40,27 @@ def cohort_infections(model, rates, people):
     return path.y[-1, -1] / trace
 
 
+def at_stable_ages(model, rates, people):
+    """R is at the mix of children and adults to which a year's births and ageing lead."""
+    values = {p.symbol: rate for p, rate in zip(model.parameters.values(), rates, strict=True)}
+    free = np.array(
+        [float(disease_free(calibrated_form(model)).state[x].subs(values)) for x in model.symbols()]
+    )
+    ages = np.array([state.age for state in model.states.values()])
+    same_band = ages[:, None] == ages
+    return people * (same_band @ free) / (same_band @ people)
+
+
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_re_is_the_count_of_one_cohorts_infections(name, kenya):
     problem = build_problem(load_model(name), kenya, FitSettings())
     run = Trajectories.of(problem, np.zeros(len(problem.variables)))
-    # With children, R is at the disease-free mix of ages, which a real population only nears.
-    tolerance = 0.1 if problem.model.symbols(infected=False, ages=[CHILDREN]) else 1e-5
     for year in (0, 8, 30):
-        counted = cohort_infections(problem.model, run.rates[0, year], run.states[0, year])
-        assert run.indicator("Re")[0, year] == pytest.approx(counted, rel=tolerance)
+        rates = run.rates[0, year]
+        counted = cohort_infections(
+            problem.model, rates, at_stable_ages(problem.model, rates, run.states[0, year])
+        )
+        assert run.indicator("Re")[0, year] == pytest.approx(counted, rel=1e-5)
         assert run.indicator("Re_prevalence")[0, year] < 0.9 * counted
 
 

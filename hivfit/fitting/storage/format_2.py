@@ -33,7 +33,7 @@ def statement_record(problem: Problem, first_draw: np.ndarray) -> dict[str, Any]
     }
 
 
-def stored_problem(attributes: Mapping[str, Any], model: Model, data: CountryData) -> Problem:
+def stored_problem(attributes: Mapping[Any, Any], model: Model, data: CountryData) -> Problem:
     settings = FitSettings.model_validate_json(attributes["settings"])
     return problem_from(json.loads(attributes["problem"]), model, data, settings)
 

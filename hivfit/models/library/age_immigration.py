@@ -75,7 +75,9 @@ m.flow(I_2, P, u_2)
 for stage, initiation, progression in ((I_1, k_1, delta_1), (I_2, k_2, delta_2), (P, k_3, delta_3)):
     m.flow(stage, S_p, initiation)
     m.flow(stage, A, progression)
-m.flow(S_p, I_2, dropout)
+# People start ART from every stage. Sending all back to an early one would make stopping look safe.
+m.flow(S_p, I_2, dropout / 2)
+m.flow(S_p, P, dropout / 2)
 m.death(A, alpha)
 m.death(S_p, delta_T)
 m.exit(mu)

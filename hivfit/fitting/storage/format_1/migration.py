@@ -52,7 +52,7 @@ def migrated(idata: xr.DataTree, model: Model | None) -> xr.DataTree:
     return idata
 
 
-def _declaration(attributes: dict[str, Any], given: Model | None) -> Model:
+def _declaration(attributes: dict[Any, Any], given: Model | None) -> Model:
     """A model that the user wrote, or changed, was not stored, so they must give it."""
     frozen = read_json(Path(__file__).with_name("declarations.json")).get(attributes["model"])
     if frozen and (given is None or frozen["hash"] == attributes["model_hash"]):
@@ -117,7 +117,7 @@ def _programme_walks(
 ) -> dict[str, Walk]:
     roles, walks = {parameter.role for parameter in model.parameters.values()}, {}
     for name in ("viral_suppression", "viral_suppression_survey"):
-        if "suppression" in roles and len(own := fitted_years.get(name, ())) > 1:
+        if "suppression" in roles and name in fitted_years and len(own := fitted_years[name]) > 1:
             walks["suppression"] = rules.suppression_walk(years, own[0], own[-1])
     diagnosed = any(name.startswith("know_status") for name in fitted_years)
     for role in ("testing", "treatment"):
