@@ -22,3 +22,7 @@ rule all:
 
 onsuccess:
     plan.finish()
+
+
+onerror:
+    plan.warn_unfinished()

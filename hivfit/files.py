@@ -56,4 +56,7 @@ def digest(*parts: object) -> str:
 def source_digest(*patterns: str) -> str:
     """A hash of hivfit's own files, so that nothing made by other code is reused."""
     root = Path(__file__).parent
-    return digest(*(path.read_bytes() for pattern in patterns for path in sorted(root.glob(pattern))))
+    found = {pattern: sorted(root.glob(pattern)) for pattern in patterns}
+    if missing := [pattern for pattern, paths in found.items() if not paths]:
+        raise FileNotFoundError(f"{root} has no file like {missing[0]}")
+    return digest(*(path.read_bytes() for paths in found.values() for path in paths))

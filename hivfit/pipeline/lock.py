@@ -13,4 +13,7 @@ def hold_folder() -> FileLock:
         lock.acquire(timeout=2)
     except Timeout:
         sys.exit("Error: another run is working in this folder. Wait for it, or stop it.")
+    except (NotImplementedError, OSError):
+        # Some clusters mount their shared file system without file locks.
+        print("Warning: this file system has no file locks. Start one run at a time here.", file=sys.stderr)
     return lock

@@ -3,26 +3,33 @@
 import sys
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from hivfit.data.areas import country_code, identity
 from hivfit.data.folder import COUNTRY_FOLDER, CountryFile, read_folder
 from hivfit.errors import HivfitError, unknown
-from hivfit.files import digest, source_digest
+from hivfit.files import digest
+from hivfit.models.declaration import Model
 from hivfit.pipeline.config import parse_config
+from hivfit.pipeline.sources import FIT_CODE, REPORT_CODE, RESULT_CODE, code_stamp
 
-FIT_CODE = (
-    "models/*.py",
-    "solver/*.py",
-    "fitting/*.py",
-    "forecasting/backtest.py",
-    "analysis/disease_free.py",
-    "analysis/next_generation.py",
-)
+
+class Job(NamedTuple):
+    """Stands in for a job's wildcards."""
+
+    country: str = ""
+    model: str = ""
+
+
+def _declaration_stamp(model: Model) -> str:
+    return digest(model.fingerprint, model.title, model.source, model.summary, model.fractions, model.levers)
 
 
 class Plan:
-    """Countries are keyed by their results folder. One with a bad file is in `refused`, not `countries`."""
+    """Countries are keyed by their results folder. One with a bad file is in `refused`, not `countries`.
+
+    A job's stamp is a hash of all that its results depend on, the stamps of the jobs before it included.
+    """
 
     def __init__(self, raw_config: Mapping[str, Any]) -> None:
         try:
@@ -41,11 +48,13 @@ class Plan:
                 raise HivfitError(
                     f"by_country: {unknown('area', name, (f.country for f in self.files.values()))}"
                 )
-        self.fit_code = source_digest(*FIT_CODE)
-        self.result_code = source_digest(
-            "analysis/*.py", "models/papers/*.py", "assessment/*.py", "forecasting/*.py", "tables.py"
+        self.country_names = {key: self.files[key].country for key in self.countries}
+        self.model_references = [reference for reference, _ in self._models.values()]
+        self.forecast_settings = self.config.forecast_settings().model_dump_json()
+        self._declarations = {name: _declaration_stamp(model) for name, (_, model) in self._models.items()}
+        self._fit_code, self._result_code, self._report_code = map(
+            code_stamp, (FIT_CODE, RESULT_CODE, REPORT_CODE)
         )
-        self.report_code = source_digest("report/*.py", "report/**/*.html", "report/static/*")
 
     @classmethod
     def or_exit(cls, raw_config: Mapping[str, Any]) -> "Plan":
@@ -60,28 +69,53 @@ class Plan:
     def model(self, wildcards: Any) -> str:
         return self._models[wildcards.model][0]
 
-    def model_references(self) -> list[str]:
-        return [reference for reference, _ in self._models.values()]
-
     def settings(self, wildcards: Any) -> str:
         return self.config.fit_settings(
             wildcards.model, self.files[wildcards.country].country
         ).model_dump_json()
 
     def fit_stamp(self, wildcards: Any) -> str:
-        """Catches what file dates miss: an older file copied in, an edited model, another hivfit."""
-        model = self._models[wildcards.model][1]
-        return digest(self.files[wildcards.country].data_hash, model.fingerprint, self.fit_code)
+        data = self.files[wildcards.country].data_hash
+        return digest(data, self._declarations[wildcards.model], self.settings(wildcards), self._fit_code)
 
-    def model_stamp(self, wildcards: Any) -> str:
-        model = self._models[wildcards.model][1]
-        return digest(model.fingerprint, model.title, model.source, model.summary, model.fractions)
+    def assessment_stamp(self, wildcards: Any) -> str:
+        return digest(self.fit_stamp(wildcards), self._report_code)
 
-    def lever_stamp(self) -> str:
-        return digest([model.levers for _, model in self._models.values()])
+    def backtest_stamp(self, wildcards: Any) -> str:
+        return digest(self.fit_stamp(wildcards), self.config.backtests, self._result_code)
+
+    def forecast_stamp(self, wildcards: Any) -> str:
+        backtests = [self.backtest_stamp(Job(wildcards.country, model)) for model in self.models]
+        return digest(backtests, self.forecast_settings)
+
+    def report_stamp(self, wildcards: Any) -> str:
+        """A report tells of the country's file too: its name, and what was noted while reading it."""
+        path = self.data_file(wildcards)
+        return digest(self.forecast_stamp(wildcards), path, path.read_bytes(), self._report_code)
+
+    def paper_stamp(self, wildcards: Any) -> str:
+        return digest(self._declarations[wildcards.model], self._report_code)
+
+    def papers_stamp(self, wildcards: Any) -> str:
+        return digest([self.paper_stamp(Job(model=model)) for model in self.models])
+
+    def summary_stamp(self, wildcards: Any) -> str:
+        forecasts = [self.forecast_stamp(Job(country)) for country in self.countries]
+        return digest(forecasts, self.country_names, self._result_code)
+
+    def index_stamp(self, wildcards: Any) -> str:
+        reports = [self.report_stamp(Job(country)) for country in self.countries]
+        return digest(reports, self.papers_stamp(wildcards), self.refused, self.config.horizon)
+
+    def _refusals(self) -> list[str]:
+        return [f"Error: {key} was left out. {error}" for key, error in self.refused.items()]
 
     def finish(self) -> None:
         """Name the report, and fail if a country was left out."""
         print("Open results/index.html", file=sys.stderr)
         if self.refused:
-            sys.exit("\n".join(f"Error: {key} was left out. {error}" for key, error in self.refused.items()))
+            sys.exit("\n".join(self._refusals()))
+
+    def warn_unfinished(self) -> None:
+        warning = "The run did not finish, so pages and tables in results/ may still be an earlier run's."
+        print(*self._refusals(), warning, sep="\n", file=sys.stderr)

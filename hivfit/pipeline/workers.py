@@ -9,10 +9,7 @@ import logging
 import multiprocessing
 import os
 import queue
-import resource
-import sys
 import threading
-import time
 import traceback
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
@@ -21,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from hivfit.errors import HivfitError
+from hivfit.pipeline.timings import Usage, record_usage
 
 _idle: queue.LifoQueue[ProcessPoolExecutor] = queue.LifoQueue()
 
@@ -41,40 +39,35 @@ def _exit_with_parent() -> None:
         os._exit(1)
 
 
-def _perform(step: str, log: Path, arguments: dict[str, Any]) -> str | None:
+def _perform(step: str, log: Path, arguments: dict[str, Any], timing: Path | None) -> str | None:
     """Returns what went wrong, if anything did."""
     module, function = step.rsplit(".", 1)
     try:
         log.parent.mkdir(parents=True, exist_ok=True)
-        with log.open("w") as stream, redirect_stdout(stream), redirect_stderr(stream):
+        with log.open("w", encoding="utf-8") as stream, redirect_stdout(stream), redirect_stderr(stream):
             logging.getLogger("hivfit").handlers = [logging.StreamHandler(stream)]
-            wall, cpu = time.perf_counter(), time.process_time()
+            began = Usage.now()
             getattr(importlib.import_module(module), function)(**arguments)
-            wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-            # Snakemake's benchmark sees all workers at once; this line is the job's own.
-            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-                2**20 if sys.platform == "darwin" else 2**10
-            )
-            print(f"wall_s={wall:.2f} cpu_s={cpu:.2f} worker_peak_mb={peak:.0f}")
+            record_usage(began, timing)
     except HivfitError as error:
         return str(error)
     except OSError as error:
         return f"{error.filename or log}: {error.strerror}. Check disk space and permissions, then run again."
     except Exception as error:
-        with suppress(OSError), log.open("a") as stream:
+        with suppress(OSError), log.open("a", encoding="utf-8") as stream:
             traceback.print_exc(file=stream)
         return f"{type(error).__name__}: {error}. This is a fault in hivfit; {log} has the details."
     return None
 
 
-def perform(step: str, log: Path, arguments: dict[str, Any]) -> str | None:
+def perform(step: str, log: Path, arguments: dict[str, Any], timing: Path | None = None) -> str | None:
     """Call `step`, a function's dotted name, in an idle worker or a new one."""
     try:
         worker = _idle.get_nowait()
     except queue.Empty:
         worker = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker)
     try:
-        problem = worker.submit(_perform, step, log, arguments).result()
+        problem = worker.submit(_perform, step, log, arguments, timing).result()
     except BrokenProcessPool:
         # On Python 3.13, a broken pool that is left to the garbage collector can block exit for ever.
         worker.shutdown()

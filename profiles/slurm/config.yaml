@@ -7,7 +7,7 @@ keep-going: true
 rerun-incomplete: true
 latency-wait: 60
 force-use-threads: true
-nolock: true
+# Snakemake's lock stays on: it holds across login nodes, and after a kill that leaves jobs in the queue.
 
 # Every rule uses one thread. Minutes allow for a cold cache and two retries of a fit.
 default-resources: {cpus_per_task: 1, mem_mb: 1500, runtime: 10}

@@ -1,13 +1,11 @@
 from pathlib import Path
 
-import snakemake.benchmark
 from snakemake.exceptions import WorkflowError
 
+from hivfit.pipeline import receipts
 from hivfit.pipeline.lock import hold_folder
+from hivfit.pipeline.sigterm import relay_sigterm
 from hivfit.pipeline.workers import perform
-
-# By default each job's benchmark reads every worker's memory map twice a second, which costs more than many jobs.
-snakemake.benchmark.BENCHMARK_INTERVAL_SHORT = snakemake.benchmark.BENCHMARK_INTERVAL
 
 
 wildcard_constraints:
@@ -15,15 +13,39 @@ wildcard_constraints:
     model="[a-z][a-z0-9_]*",
 
 
+# A limit on workers holds for one machine, not for all of a cluster's jobs together.
+resource_scopes:
+    workers="local",
+
+
+def trigger(job, stamp):
+    """An input that reruns the job when its receipt does not bear today's stamp."""
+    return lambda wildcards: receipts.trigger(job.format(**wildcards), stamp(wildcards))
+
+
+def records(job):
+    """The outputs that every job has."""
+    return {"receipt": receipts.receipt_path(job), "timing": f"results/benchmarks/rules/{job}.tsv"}
+
+
+def verbatim(value):
+    """Snakemake reads braces in a param as wildcards, unless a function gives it."""
+    return lambda wildcards: value
+
+
 def step(name, input, output, params, log):
-    """Call a function of hivfit with the rule's named files and params. A stamp only triggers reruns."""
-    files = {**input, **output}
+    """Call a function of hivfit with the rule's named files and params. The rest is for the workflow itself."""
     arguments = {
-        key: Path(value) if isinstance(value, str) else [*map(Path, value)] for key, value in files.items()
+        key: Path(value) if isinstance(value, str) else [*map(Path, value)]
+        for key, value in {**input, **output}.items()
+        if key not in ("trigger", "folder")
     }
-    arguments |= {key: value for key, value in params.items() if key != "stamp"}
-    if problem := perform(f"hivfit.{name}", Path(log[0]), arguments):
+    arguments |= params.items()
+    stamp, receipt, timing = (arguments.pop(key, None) for key in ("stamp", "receipt", "timing"))
+    if problem := perform(f"hivfit.{name}", Path(log[0]), arguments, timing):
         raise WorkflowError(problem)
+    if receipt:
+        receipts.write_receipt(receipt, stamp, [arguments[key] for key in output.keys() if key in arguments])
 
 
 def each_model(name):
@@ -35,7 +57,4 @@ held = []
 
 onstart:
     held.append(hold_folder())
-    # Snakemake 9's limit on jobs a second leaves a timer running for every finished job, so its cost
-    # grows with the square of the run. Only a cluster needs the limit.
-    if workflow.local_exec:
-        workflow.scheduler.job_rate_limiter = None
+    relay_sigterm()

@@ -1,13 +1,13 @@
 rule least_squares:
     input:
-        data=plan.data_file,
+        trigger=trigger("least_squares/{country}/{model}", plan.fit_stamp),
     output:
+        **records("least_squares/{country}/{model}"),
         point="results/{country}/{model}/least_squares.json",
     log:
         "results/logs/least_squares/{country}/{model}.log",
-    benchmark:
-        "results/benchmarks/rules/least_squares/{country}/{model}.tsv"
     params:
+        data=plan.data_file,
         model=plan.model,
         settings=plan.settings,
         stamp=plan.fit_stamp,
@@ -19,15 +19,15 @@ rule least_squares:
 
 rule posterior:
     input:
-        data=plan.data_file,
         point=rules.least_squares.output.point,
+        trigger=trigger("posterior/{country}/{model}", plan.fit_stamp),
     output:
+        **records("posterior/{country}/{model}"),
         fit="results/{country}/{model}/posterior.nc",
     log:
         "results/logs/posterior/{country}/{model}.log",
-    benchmark:
-        "results/benchmarks/rules/posterior/{country}/{model}.tsv"
     params:
+        data=plan.data_file,
         model=plan.model,
         settings=plan.settings,
         stamp=plan.fit_stamp,
@@ -41,16 +41,17 @@ rule assess:
     input:
         fit=rules.posterior.output.fit,
         point=rules.least_squares.output.point,
+        trigger=trigger("assess/{country}/{model}", plan.assessment_stamp),
     output:
+        **records("assess/{country}/{model}"),
         tables="results/{country}/{model}/tables.json",
         figures="results/{country}/{model}/figures/index.json",
+        folder=directory("results/{country}/{model}/figures"),
     log:
         "results/logs/assess/{country}/{model}.log",
-    benchmark:
-        "results/benchmarks/rules/assess/{country}/{model}.tsv"
     params:
         model=plan.model,
-        stamp=[plan.result_code, plan.report_code],
+        stamp=plan.assessment_stamp,
     message:
         "Tables and figures: {wildcards.country}, {wildcards.model}"
     run:

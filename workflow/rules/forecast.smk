@@ -1,17 +1,17 @@
 rule backtest:
     input:
-        data=plan.data_file,
+        trigger=trigger("backtest/{country}/{model}", plan.backtest_stamp),
     output:
+        **records("backtest/{country}/{model}"),
         tables="results/{country}/{model}/backtest.json",
     log:
         "results/logs/backtest/{country}/{model}.log",
-    benchmark:
-        "results/benchmarks/rules/backtest/{country}/{model}.tsv"
     params:
+        data=plan.data_file,
         model=plan.model,
         settings=plan.settings,
         origins=plan.config.backtests,
-        stamp=plan.fit_stamp,
+        stamp=plan.backtest_stamp,
     message:
         "Backtests: {wildcards.country}, {wildcards.model}"
     run:
@@ -23,16 +23,16 @@ rule forecast:
         fits=each_model("posterior.nc"),
         assessed=each_model("tables.json"),
         backtests=each_model("backtest.json"),
+        trigger=trigger("forecast/{country}", plan.forecast_stamp),
     output:
+        **records("forecast/{country}"),
         tables="results/{country}/forecast.json",
     log:
         "results/logs/forecast/{country}.log",
-    benchmark:
-        "results/benchmarks/rules/forecast/{country}.tsv"
     params:
-        models=plan.model_references(),
-        settings=plan.config.forecast_settings().model_dump_json(),
-        stamp=[plan.result_code, plan.lever_stamp()],
+        models=verbatim(plan.model_references),
+        settings=verbatim(plan.forecast_settings),
+        stamp=plan.forecast_stamp,
     message:
         "Forecasts: {wildcards.country}"
     run:

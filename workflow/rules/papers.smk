@@ -1,13 +1,14 @@
 rule paper:
+    input:
+        trigger=trigger("paper/{model}", plan.paper_stamp),
     output:
+        **records("paper/{model}"),
         section="results/papers/{model}.json",
     log:
         "results/logs/paper/{model}.log",
-    benchmark:
-        "results/benchmarks/rules/paper/{model}.tsv"
     params:
         model=plan.model,
-        stamp=lambda wildcards: [plan.model_stamp(wildcards), plan.result_code, plan.report_code],
+        stamp=plan.paper_stamp,
     message:
         "Published form: {wildcards.model}"
     run:
@@ -17,14 +18,14 @@ rule paper:
 rule papers:
     input:
         sections=expand(rules.paper.output.section, model=plan.models),
+        trigger=trigger("papers", plan.papers_stamp),
     output:
+        **records("papers"),
         page=report("results/papers/index.html", category="Models"),
     log:
         "results/logs/papers.log",
-    benchmark:
-        "results/benchmarks/rules/papers.tsv"
     params:
-        stamp=plan.report_code,
+        stamp=plan.papers_stamp,
     message:
         "The models as published"
     run:

@@ -3,23 +3,24 @@ from hivfit.pipeline.summaries import SUMMARIES
 
 rule country_report:
     input:
-        data=plan.data_file,
         points=each_model("least_squares.json"),
         tables=each_model("tables.json"),
         figures=each_model("figures/index.json"),
         outlook=rules.forecast.output.tables,
+        trigger=trigger("country_report/{country}", plan.report_stamp),
     output:
+        **records("country_report/{country}"),
         page=report("results/{country}/report.html", category="Countries", labels={"country": "{country}"}),
         headline="results/{country}/headline.json",
         drawn="results/{country}/figures/index.json",
+        folder=directory("results/{country}/figures"),
     log:
         "results/logs/country_report/{country}.log",
-    benchmark:
-        "results/benchmarks/rules/country_report/{country}.tsv"
     params:
-        models=plan.model_references(),
-        settings=plan.config.forecast_settings().model_dump_json(),
-        stamp=plan.report_code,
+        data=plan.data_file,
+        models=verbatim(plan.model_references),
+        settings=verbatim(plan.forecast_settings),
+        stamp=plan.report_stamp,
     message:
         "Report: {wildcards.country}"
     run:
@@ -33,15 +34,15 @@ rule summary:
             for c in plan.countries
             for path in (*each_model("tables.json"), rules.forecast.output.tables)
         ],
+        trigger=trigger("summary", plan.summary_stamp),
     output:
         **{name: report(f"results/summary/{name}.csv", category="Tables") for name in SUMMARIES},
+        **records("summary"),
     log:
         "results/logs/summary.log",
-    benchmark:
-        "results/benchmarks/rules/summary.tsv"
     params:
-        countries={key: plan.files[key].country for key in plan.countries},
-        stamp=plan.result_code,
+        countries=verbatim(plan.country_names),
+        stamp=plan.summary_stamp,
     message:
         "Summary tables"
     run:
@@ -52,18 +53,19 @@ rule index:
     input:
         headlines=expand(rules.country_report.output.headline, country=plan.countries),
         pages=expand(rules.country_report.output.page, country=plan.countries),
-        summaries=rules.summary.output,
+        summaries=[rules.summary.output[name] for name in SUMMARIES],
         papers=rules.papers.output.page,
+        # A run with nothing to do would end in success, without a word of the countries left out.
+        trigger=trigger("index", verbatim(None) if plan.refused else plan.index_stamp),
     output:
+        **records("index"),
         page="results/index.html",
     log:
         "results/logs/index.log",
-    benchmark:
-        "results/benchmarks/rules/index.tsv"
     params:
-        refused=plan.refused,
+        refused=verbatim(plan.refused),
         horizon=plan.config.horizon,
-        stamp=plan.report_code,
+        stamp=plan.index_stamp,
     message:
         "Index"
     run:

@@ -1,0 +1,59 @@
+"""A job's own time and memory. Snakemake's `benchmark` would count all workers at once, and poll them."""
+
+import resource
+import sys
+import time
+from dataclasses import dataclass
+from datetime import timedelta
+from pathlib import Path
+
+import psutil
+
+from hivfit.files import write_text
+
+_MB = 2**20
+
+
+@dataclass(frozen=True)
+class Usage:
+    """What this process has used so far, in seconds and MB. macOS does not count reads and writes."""
+
+    wall: float
+    cpu: float
+    read: float | None
+    written: float | None
+
+    @classmethod
+    def now(cls) -> "Usage":
+        process = psutil.Process()
+        disk = process.io_counters() if hasattr(process, "io_counters") else None
+        read, written = (disk.read_bytes / _MB, disk.write_bytes / _MB) if disk else (None, None)
+        return cls(time.perf_counter(), time.process_time(), read, written)
+
+
+def record_usage(began: Usage, table: Path | None) -> None:
+    """A line for the log, and a table with the columns of a Snakemake benchmark."""
+    ended = Usage.now()
+    wall, cpu = ended.wall - began.wall, ended.cpu - began.cpu
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (_MB if sys.platform == "darwin" else 2**10)
+    print(f"wall_s={wall:.2f} cpu_s={cpu:.2f} worker_peak_mb={peak:.0f}")
+    if table is None:
+        return
+    memory = psutil.Process().memory_full_info()
+    figures = {
+        "max_rss": peak,
+        "max_vms": memory.vms / _MB,
+        "max_uss": memory.uss / _MB,
+        "max_pss": memory.pss / _MB if hasattr(memory, "pss") else None,
+        "io_in": _growth(began.read, ended.read),
+        "io_out": _growth(began.written, ended.written),
+        "mean_load": 100 * cpu / wall,
+        "cpu_time": cpu,
+    }
+    cells = {"s": f"{wall:.2f}", "h:m:s": str(timedelta(seconds=int(wall)))}
+    cells |= {name: "NA" if value is None else f"{value:.2f}" for name, value in figures.items()}
+    write_text(table, "\t".join(cells) + "\n" + "\t".join(cells.values()) + "\n")
+
+
+def _growth(before: float | None, after: float | None) -> float | None:
+    return None if before is None or after is None else after - before
