@@ -1,5 +1,6 @@
 """Runs the workflow as a user would."""
 
+import os
 import re
 import subprocess
 import sys
@@ -22,14 +23,23 @@ def documented(page):
 class Workspace:
     def __init__(self, path):
         self.path = path
+        self.environment = dict(os.environ)
 
-    def run(self, *options):
+    def import_first_from(self, folder):
+        others = filter(None, [self.environment.get("PYTHONPATH")])
+        self.environment["PYTHONPATH"] = os.pathsep.join([str(folder), *others])
+
+    def run(self, *options, timeout=900):
         output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-        return subprocess.run([*COMMAND, *options], cwd=self.path, timeout=900, **output)
+        return subprocess.run(
+            [*COMMAND, *options], cwd=self.path, env=self.environment, timeout=timeout, **output
+        )
 
-    def planned(self):
+    def planned(self, *options):
         """The messages of the jobs that a run would start."""
-        return set(re.findall(r"^Job \d+: (.*)$", self.run("--dry-run").stdout, re.MULTILINE))
+        done = self.run("--dry-run", *options)
+        assert done.returncode == 0, done.stdout
+        return set(re.findall(r"^Job \d+: (.*)$", done.stdout, re.MULTILINE))
 
     @contextmanager
     def config(self):

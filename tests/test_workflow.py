@@ -1,15 +1,20 @@
+import base64
 import os
+import re
 import shutil
 import signal
 import subprocess
+import time
 
+import pandas as pd
 import pytest
-from running import COMMAND, HOSTILE, Workspace
+from running import COMMAND, HOSTILE, ROOT, Workspace
 
 from hivfit.data.areas import folder_name
 from hivfit.errors import HivfitError
 from hivfit.fitting.storage.result import load_fit
 from hivfit.pipeline.workspace import create_workspace
+from hivfit.report.canvas import panel
 from hivfit.report.headline import headline
 from hivfit.tables import gather, read_tables
 
@@ -73,8 +78,92 @@ def test_a_steep_rise_and_a_fit_outside_the_bounds_are_flagged(workspace, kenya)
     assert found["steep_rise"] and found["outside_bounds"] == ["acute"]
 
 
-def test_a_second_run_does_nothing(workspace):
-    assert "Nothing to be done" in workspace.run().stdout
+def test_a_second_run_fails_on_the_bad_file_again_and_redoes_only_the_index(copy):
+    done = copy.run()
+    assert done.returncode and "UGA.csv, row 3" in done.stdout
+    assert re.findall(r"^Job \d+: (.*)$", done.stdout, re.MULTILINE) == ["Index"]
+
+
+def test_results_without_snakemakes_records_are_redone_exactly_where_they_are_stale(copy):
+    shutil.rmtree(copy.path / ".snakemake")
+    assert len(sampled(copy.planned("--config", "seed=1"))) == 4
+    assert copy.planned() == {"Index"}
+    with copy.config() as config:
+        config["priors"] = {"acute": {"peak": {"median": 5, "spread": 0.3}}}
+    tomorrow = time.time() + 24 * 3600
+    for path in (copy.path / "results").rglob("*"):
+        os.utime(path, (tomorrow, tomorrow))
+    assert sampled(copy.planned()) == {"KEN, acute", f"{AREA}, acute"}
+
+
+def test_a_result_from_elsewhere_or_a_deleted_one_is_made_again(copy):
+    results = copy.path / "results"
+    foreign, own = (results / area / "acute/backtest.json" for area in (AREA, "KEN"))
+    dated = own.stat()
+    shutil.copyfile(foreign, own)
+    os.utime(own, ns=(dated.st_atime_ns, dated.st_mtime_ns))
+    (results / "papers/acute.json").unlink()
+    jobs = copy.planned()
+    assert {"Backtests: KEN, acute", "Published form: acute"} <= jobs and not sampled(jobs)
+
+
+def test_changed_code_redoes_what_it_can_change(copy, tmp_path):
+    checkout = tmp_path / "checkout"
+    for folder in ("hivfit", "workflow"):
+        shutil.copytree(ROOT / folder, checkout / folder)
+    shutil.copy(ROOT / "Snakefile", checkout)
+    copy.import_first_from(checkout)
+
+    def planned_after_editing(name):
+        with (checkout / "hivfit" / name).open("a") as source:
+            source.write("\n")
+        return {job.split(":")[0] for job in copy.planned()}
+
+    after_a_style = planned_after_editing("report/static/style.css")
+    assert "Report" in after_a_style and not after_a_style & {"Sampling", "Backtests"}
+    assert {"Sampling", "Backtests"} <= planned_after_editing("indicators.py")
+
+
+def test_a_models_new_title_reaches_the_reports(copy):
+    model = copy.path / "acute.py"
+    model.write_text(model.read_text().replace("Acute and chronic infection", "Two stages"))
+    assert "Report: KEN" in copy.planned()
+
+
+def test_a_users_braces_stay_text_in_titles_and_file_names(copy):
+    title = "Costs {model} {0} {{ 1 + 1 }} $5 to $10, 100%"
+    shutil.rmtree(copy.path / ".snakemake")
+    countries = copy.path / "data/countries"
+    (countries / "synthetic.csv").unlink()
+    (countries / "KEN.csv").rename(countries / "{draft} 2.csv")
+    (countries / "UGA.csv").rename(countries / "{bad}.csv")
+    (copy.path / "acute.py").rename(copy.path / "{mine}.py")
+    with copy.config() as config:
+        config["models"] = ["viral_load", "{mine}.py"]
+        config["scenarios"] = {"condoms": {"title": title, "condom_use": 0.6}}
+    assert "{bad}.csv, row 3" in copy.run().stdout
+    assert title in (copy.path / "results/KEN/report.html").read_text()
+    assert "{bad}.csv, row 3" in (copy.path / "results/index.html").read_text()
+
+
+def test_dollar_signs_in_a_figures_label_stay_text():
+    label = r"Tests at $5 {each}, or 10% off_ at $4"
+    with panel("Title") as plot:
+        plot.axes.set_xlabel(label)
+        assert label in base64.b64decode(plot.done("name", "", pd.DataFrame()).image).decode()
+
+
+def test_deleting_all_output_leaves_only_the_logs(copy):
+    assert copy.run("--delete-all-output").returncode == 0
+    results = copy.path / "results"
+    assert {path.relative_to(results).parts[0] for path in results.rglob("*") if path.is_file()} == {"logs"}
+
+
+def test_a_jobs_benchmark_has_snakemakes_columns_and_only_its_own_cpu_time(workspace):
+    timing = pd.read_csv(workspace.path / "results/benchmarks/rules/index.tsv", sep="\t")
+    assert " ".join(timing) == "s h:m:s max_rss max_vms max_uss max_pss io_in io_out mean_load cpu_time"
+    logged = re.search(r" cpu_s=(\S+)", (workspace.path / "results/logs/index.log").read_text())[1]
+    assert timing["cpu_time"].item() == float(logged)
 
 
 def test_a_changed_scenario_refits_nothing(copy):
@@ -112,6 +201,7 @@ def test_a_removed_country_leaves_the_summaries(copy):
     assert done.returncode == 0 and "Sampling" not in done.stdout
     assert set(copy.summary("forecast")["country"]) == {"KEN"}
     assert "alert" not in (copy.path / "results/index.html").read_text()
+    assert "Nothing to be done" in copy.run().stdout
 
 
 def test_a_config_mistake_stops_the_run_before_any_job(copy):

@@ -81,7 +81,7 @@ class Panel:
         self.axes: Axes = self.drawing.add_axes(
             (left / _WIDTH, below, 0.96 - left / _WIDTH, 1 - below - 0.33 / total)
         )
-        self.drawing.text(0.01, 1 - 0.06 / total, title, va="top", weight="bold", size=9.5, parse_math=False)
+        self.drawing.text(0.01, 1 - 0.06 / total, title, va="top", weight="bold", size=9.5)
 
     def legend(self, columns: int = 2) -> None:
         self.drawing.legend(
@@ -107,7 +107,8 @@ class Panel:
 
 @contextmanager
 def panel(title: str, *, height: float = 2.8, left: float = 0.7, legend_rows: int = 0) -> Iterator[Panel]:
-    with mpl.rc_context(STYLE):
+    # Labels can hold a user's words, where dollar signs mean money.
+    with mpl.rc_context(STYLE | {"text.parse_math": False}):
         yield Panel(title, height, left, legend_rows)
 
 

@@ -1,0 +1,123 @@
+"""Profiles, locks and signals. No job runs here: a stand-in for SLURM says what it was handed."""
+
+import json
+import re
+import signal
+
+import filelock
+import pytest
+from running import ROOT, Workspace
+
+from hivfit.pipeline.launch import runs_locally
+from hivfit.pipeline.lock import hold_folder
+from hivfit.pipeline.workspace import create_workspace
+
+STAND_IN = """
+import json, os
+from pathlib import Path
+from snakemake_interface_executor_plugins.executors.base import AbstractExecutor
+from snakemake_interface_executor_plugins.settings import CommonSettings
+
+common_settings = CommonSettings(non_local_exec=True, implies_no_shared_fs=False, job_deploy_sources=False)
+
+
+class Executor(AbstractExecutor):
+    run_job = shutdown = cancel = handle_job_success = handle_job_error = None
+
+    def run_jobs(self, jobs):
+        handed = {
+            "jobs": len(jobs),
+            "account": jobs[0].resources.get("slurm_account"),
+            "locked": any(Path(".snakemake/locks").glob("*")),
+        }
+        Path("handed.json").write_text(json.dumps(handed))
+        os._exit(0)
+"""
+# Least squares, backtests and the published form of six models.
+READY_AT_ONCE = 18
+SIGTERM_WHILE_SCHEDULING = """
+import signal
+from snakemake.scheduling.job_scheduler import JobScheduler
+
+JobScheduler._error_jobs = lambda scheduler: signal.raise_signal(signal.SIGTERM)
+"""
+
+
+@pytest.fixture
+def folder(tmp_path):
+    folder = Workspace(tmp_path / "work")
+    create_workspace(folder.path)
+    with folder.config() as config:
+        config["countries"] = ["KEN"]
+    plugin = tmp_path / "plugins/snakemake_executor_plugin_slurm"
+    plugin.mkdir(parents=True)
+    (plugin / "__init__.py").write_text(STAND_IN)
+    folder.import_first_from(plugin.parent)
+    return folder
+
+
+def handed(folder, *options):
+    done = folder.run(*options)
+    assert done.returncode == 0, done.stdout
+    return json.loads((folder.path / "handed.json").read_text())
+
+
+def test_a_users_cluster_profile_keeps_its_jobs_its_resources_and_the_lock(folder):
+    (folder.path / "site").mkdir()
+    (folder.path / "site/config.yaml").write_text(
+        "{executor: slurm, jobs: 100, default-resources: {slurm_account: ours}}"
+    )
+    assert handed(folder, "--profile", "site") == {"jobs": READY_AT_ONCE, "account": "ours", "locked": True}
+
+
+def test_our_slurm_profile_keeps_the_lock_and_no_limit_on_workers_caps_it(folder):
+    limit = ["--resources", "workers=4", "--default-resources", "workers=1"]
+    found = handed(folder, "--workflow-profile", "profiles/slurm", *limit)
+    assert found["locked"] and found["jobs"] == READY_AT_ONCE
+
+
+@pytest.mark.parametrize(
+    ("options", "variable", "local"),
+    [
+        ("", "", True),
+        ("--profile laptop", "", True),
+        ("--profile=site", "", False),
+        ("--profile site/config.yaml", "", False),
+        ("--profile site --executor local", "", True),
+        ("-n -e slurm -j 9", "", False),
+        ("", "site", False),
+        ("--profile none", "site", True),
+        ("--profile nowhere", "", False),
+    ],
+)
+def test_a_run_is_local_unless_something_names_a_cluster(tmp_path, monkeypatch, options, variable, local):
+    for name, text in {"laptop": "printshellcmds: true", "site": "executor: slurm"}.items():
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "config.yaml").write_text(text)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("SNAKEMAKE_PROFILE", variable)
+    monkeypatch.setattr("sys.argv", ["snakemake", *options.split()])
+    assert runs_locally() == local
+
+
+def test_a_file_system_without_locks_gives_a_warning(tmp_path, monkeypatch, capsys):
+    def unsupported(*_, **__):
+        raise NotImplementedError("FileSystem does not appear to support flock")
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(filelock.FileLock, "acquire", unsupported)
+    hold_folder()
+    assert "no file locks" in capsys.readouterr().err
+
+
+def test_a_sigterm_while_the_scheduler_holds_its_lock_ends_the_run(folder):
+    with (folder.path / "Snakefile").open("a") as snakefile:
+        snakefile.write(SIGTERM_WHILE_SCHEDULING)
+        snakefile.write('\n\nrule wait:\n    output: touch("{n}.done")\n    shell: "sleep 1"\n')
+    done = folder.run("1.done", "2.done", "--cores", "1", timeout=120)
+    assert done.returncode not in (0, -signal.SIGTERM) and "Will exit after" in done.stdout
+
+
+def test_the_rules_use_none_of_snakemakes_internals():
+    for path in (ROOT / "workflow/rules").glob("*.smk"):
+        assert not re.findall(r"\bworkflow\.\w+|\bsnakemake\.(?!exceptions)\w+", path.read_text()), path
