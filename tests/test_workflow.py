@@ -141,7 +141,7 @@ def test_a_users_braces_stay_text_in_titles_and_file_names(copy):
     with copy.config() as config:
         config["models"] = ["viral_load", "{mine}.py"]
         config["scenarios"] = {"condoms": {"title": title, "condom_use": 0.6}}
-    assert "{bad}.csv, row 3" in copy.run().stdout
+    assert "{bad}.csv, row 3" in copy.run("--forcerun", "forecast").stdout
     assert title in (copy.path / "results/KEN/report.html").read_text()
     assert "{bad}.csv, row 3" in (copy.path / "results/index.html").read_text()
 
