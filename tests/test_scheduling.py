@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 import signal
 
 import filelock
@@ -81,6 +82,8 @@ def test_our_slurm_profile_keeps_the_lock_and_no_limit_on_workers_caps_it(folder
     [
         ("", "", True),
         ("--profile laptop", "", True),
+        (f"--profile {shlex.quote(str(ROOT / 'profiles/default'))}", "", True),
+        (f"--profile {shlex.quote(str(ROOT / 'profiles/slurm'))}", "", False),
         ("--profile=site", "", False),
         ("--profile site/config.yaml", "", False),
         ("--profile site --executor local", "", True),
@@ -91,12 +94,15 @@ def test_our_slurm_profile_keeps_the_lock_and_no_limit_on_workers_caps_it(folder
     ],
 )
 def test_a_run_is_local_unless_something_names_a_cluster(tmp_path, monkeypatch, options, variable, local):
-    for name, text in {"laptop": "printshellcmds: true", "site": "executor: slurm"}.items():
+    for name, text in {
+        "laptop": "# executor: slurm\nprintshellcmds: true",
+        "site": "executor: slurm",
+    }.items():
         (tmp_path / name).mkdir()
         (tmp_path / name / "config.yaml").write_text(text)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("SNAKEMAKE_PROFILE", variable)
-    monkeypatch.setattr("sys.argv", ["snakemake", *options.split()])
+    monkeypatch.setattr("sys.argv", ["snakemake", *shlex.split(options)])
     assert runs_locally() == local
 
 

@@ -5,29 +5,25 @@ That profile overrides a user's own, key by key, so it must keep a laptop's sett
 
 import argparse
 import os
+import re
 import sys
 import threading
 from functools import cache
 from pathlib import Path
 
 import platformdirs
-import yaml
 
 _HOUR = 3600
+_EXECUTOR = re.compile(r"""^[^#\n]*?(?<![\w-])executor["']?\s*:\s*["']?([^\s"',}]*)""", re.MULTILINE)
 
 
 def _profile_executors(name: str) -> list[str]:
-    """A profile is looked for where Snakemake looks. One that cannot be read may be a cluster's."""
+    """A profile is looked for where Snakemake looks. One that is not found may be a cluster's."""
     homes = (".", platformdirs.user_config_dir("snakemake"), platformdirs.site_config_dir("snakemake"))
     for place in (Path(home, name) for home in homes):
         if files := [place] if place.is_file() else sorted(place.glob("config*.yaml")):
-            try:
-                options = yaml.safe_load(files[0].read_bytes())
-                if len(files) == 1 and "__use_yte__" not in options:
-                    return [options["executor"]] if "executor" in options else []
-            except (OSError, TypeError, yaml.YAMLError):
-                pass
-            break
+            # A profile can be a template, so an executor counts wherever in it it is named.
+            return [found for file in files for found in _EXECUTOR.findall(file.read_text(errors="replace"))]
     return ["unknown"]
 
 
@@ -39,7 +35,7 @@ def runs_locally() -> bool:
     given = parser.parse_known_args(sys.argv[1:])[0]
     profiles = given.profile or [os.environ.get("SNAKEMAKE_PROFILE") or "none"]
     named = [executor for name in profiles if name != "none" for executor in _profile_executors(name)]
-    return (given.executor or ["local", *named][-1]) in ("local", "dryrun", "touch")
+    return {*([given.executor] if given.executor else named)} <= {"local", "dryrun", "touch"}
 
 
 @cache
