@@ -31,6 +31,11 @@ class Likelihood(Strict):
     prevalence_correlation_years: Positive = 28
     correlation_years: Positive = 8
     use_surveys: bool = False
+    source: Literal["estimates", "surveillance"] = "estimates"
+
+    @property
+    def fits_surveillance(self) -> bool:
+        return self.source == "surveillance"
 
     def years_for(self, indicator: str) -> float:
         return self.prevalence_correlation_years if indicator == "prevalence" else self.correlation_years

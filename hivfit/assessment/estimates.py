@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.stats import iqr
 
 from hivfit.fitting.problem.bands import matching_output, published_figures
+from hivfit.fitting.problem.evidence import evidence
 from hivfit.fitting.problem.trajectories import Trajectories, estimated, quoted_year
 from hivfit.fitting.storage.result import Fit
 from hivfit.indicators import INDICATORS
@@ -19,10 +20,12 @@ def curves(trajectories: Trajectories, point: dict[str, Any]) -> pd.DataFrame:
     """Each indicator by year, beside the published figure wherever the two can be compared."""
     problem, frames = trajectories.problem, []
     model, years = problem.model, problem.years
+    admitted = evidence(problem.data, problem.settings.likelihood)
     for indicator in (name for name in INDICATORS if name in observables(model) and name != "population"):
         output = matching_output(model, problem.data, indicator)
         band = age_band(model, output)
-        rows = published_figures(problem.data, indicator, band)
+        fitted = any(series.indicator == indicator for series in problem.series)
+        rows = published_figures(admitted if fitted else problem.data, indicator, band)
         if INDICATORS[indicator].scale == "count" and not problem.counts_known:
             rows = rows[:0]
         rows = rows.reindex(years)
@@ -35,7 +38,7 @@ def curves(trajectories: Trajectories, point: dict[str, Any]) -> pd.DataFrame:
             "observed_age": rows["age"].to_numpy(),
             "observed_lower": rows["lower"].to_numpy(),
             "observed_upper": rows["upper"].to_numpy(),
-            "fitted_to": any(series.indicator == indicator for series in problem.series),
+            "fitted_to": fitted,
             "least_squares": point["fitted"][output],
         }
         constant = point["constant"]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hivfit.assessment.reproduction_numbers import reproduction_table
+from hivfit.fitting.problem.evidence import evidence
 from hivfit.fitting.sampling.diagnostics import OK
 from hivfit.fitting.storage.result import Fit
 from hivfit.forecasting import goals, impact
@@ -31,7 +32,8 @@ def outlook(
     usable = [fit for fit in fits if not fit.failed]
     if not usable:
         return {}
-    backtests = compared(predictions, published_prevalence(usable[0].data))
+    figures = published_prevalence(evidence(usable[0].data, usable[0].problem.settings.likelihood))
+    backtests = compared(predictions, figures)
     shares = weights(backtests, {fit.model.name: fit.problem.family for fit in usable if fit.status == OK})
     tables = _Outlook(usable, settings, shares, checks).tables()
     tables["weights"] = pd.DataFrame(

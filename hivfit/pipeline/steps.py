@@ -47,12 +47,12 @@ def assess(fit: Path, point: Path, model: str, tables: Path, figures: Path) -> N
 
 
 def backtest(data: Path, model: str, settings: str, origins: int, tables: Path) -> None:
+    from hivfit.fitting.problem.evidence import evidence
     from hivfit.forecasting import backtest
 
     country, options = _country(data), FitSettings.model_validate_json(settings)
-    predictions = backtest.backtest(
-        load_model(model), country, options, backtest.usual_origins(country, origins)
-    )
+    years = backtest.usual_origins(evidence(country, options.likelihood), origins)
+    predictions = backtest.backtest(load_model(model), country, options, years)
     write_tables(tables, {"predictions": predictions})
 
 

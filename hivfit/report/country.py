@@ -19,6 +19,7 @@ from hivfit.report.chart import chart_data
 from hivfit.report.headline import headline
 from hivfit.report.outlook_figures import outlook_figures
 from hivfit.report.pages import row, rows, write_page
+from hivfit.report.spectrum_figures import spectrum_figures
 from hivfit.tables import Tables, stacked, to_csv
 
 
@@ -77,7 +78,8 @@ class CountryReport:
 
     @cached_property
     def figures(self) -> dict[str, Figure]:
-        return {f.name: f for f in outlook_figures(self.tables, self.data, self.settings, self.counts_known)}
+        ours = outlook_figures(self.tables, self.data, self.settings, self.counts_known)
+        return {f.name: f for f in (*ours, *spectrum_figures(self.tables, self.data, self.counts_known))}
 
     @cached_property
     def headline(self) -> dict[str, Any]:

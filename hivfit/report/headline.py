@@ -81,7 +81,9 @@ def headline(tables: Tables, data: CountryData) -> dict[str, Any]:
         "checked": bool(among_members("checks")),
         "far_off": sorted({line["model"] for line in among_members("checks", far_off=True)}),
         "strained": sorted({line["model"] for line in among_members("strain")}),
-        "without_art": not any(line["fitted_to"] for line in rows(tables["fit"], indicator="art_coverage")),
+        "without_art": not any(
+            rows(tables["fit"], indicator=name, fitted_to=True) for name in ("art_coverage", "on_art")
+        ),
         "r0_mostly_prior": sum(
             line["parameter"] == "R0" and line["verdict"] == MOSTLY_PRIOR for line in verdicts
         ),

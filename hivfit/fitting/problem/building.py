@@ -7,6 +7,7 @@ from hivfit.data.country_data import CountryData
 from hivfit.fitting.problem import walks
 from hivfit.fitting.problem.demography import Demography, demography
 from hivfit.fitting.problem.error_model import ErrorModel
+from hivfit.fitting.problem.evidence import evidence
 from hivfit.fitting.problem.milestones import art_start, take_off
 from hivfit.fitting.problem.observations import choose_observations
 from hivfit.fitting.problem.priors import calibrations
@@ -80,7 +81,8 @@ def _walks(
     diagnosed = any(one.indicator == "know_status" for one in series)
     for role in (role for role in ("testing", "treatment") if role in roles):
         chosen[role] = walks.roll_out(years, start, last, role if diagnosed else "treatment")
-    return chosen | {"transmission": walks.transmission(years, take_off(data) or years[0], last, prior)}
+    rise = take_off(evidence(data, settings.likelihood)) or years[0]
+    return chosen | {"transmission": walks.transmission(years, rise, last, prior)}
 
 
 def _starting_prior(series: tuple[ErrorModel, ...], first_year: int) -> tuple[float, float]:

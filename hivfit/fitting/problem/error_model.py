@@ -39,6 +39,12 @@ _LEVEL_SD = 0.25
 _LIMIT_SD = 0.1
 
 
+def smooth_correlation(years: np.ndarray, length: float) -> np.ndarray:
+    """Matern 3/2."""
+    gap = np.sqrt(3) * np.abs(np.subtract.outer(years, years)) / length
+    return (1 + gap) * np.exp(-gap)
+
+
 @dataclass(frozen=True, eq=False)
 class ErrorModel:
     """One indicator as the likelihood sees it. `divisor` turns table units into a model's output."""
@@ -56,6 +62,8 @@ class ErrorModel:
     own_sd: np.ndarray
     correlation_years: float
     level_sd: float
+    # Figures pooled from the same sites err together. Otherwise own errors are independent.
+    own_correlation: np.ndarray | None = None
 
     @property
     def is_share(self) -> bool:
@@ -73,9 +81,8 @@ class ErrorModel:
         return expit(linked) if self.is_share else np.exp(linked)
 
     def correlation(self, years: np.ndarray) -> np.ndarray:
-        """Matern 3/2: the error of a smooth series is itself smooth."""
-        gap = np.sqrt(3) * np.abs(years[:, None] - years[None, :]) / self.correlation_years
-        return (1 + gap) * np.exp(-gap)
+        """The error of a smooth series is itself smooth."""
+        return smooth_correlation(years, self.correlation_years)
 
     def covariance(self, years: np.ndarray) -> np.ndarray:
         """Of the errors in any years. Outside the series, the nearest year's sizes hold."""
@@ -86,7 +93,8 @@ class ErrorModel:
     def own_covariance(self) -> np.ndarray:
         """Of the errors of the series' own figures, of which two can share a year."""
         shared = np.outer(self.shared_sd, self.shared_sd) * self.correlation(self.years)
-        return shared + np.diag(self.own_sd**2) + self.level_sd**2
+        among_own = np.eye(len(self.years)) if self.own_correlation is None else self.own_correlation
+        return shared + np.outer(self.own_sd, self.own_sd) * among_own + self.level_sd**2
 
 
 def error_model(
@@ -95,7 +103,7 @@ def error_model(
     indicator, years = series.indicator, series.years
     values, censor = series.estimate.values, series.estimate.censor
     is_share = INDICATORS[indicator].scale == "percent"
-    step = _rounding_steps(values, indicator)
+    step = _meaningful_steps(values, indicator)
     # A figure rounded to 0 or 100% lies within half a step of it.
     at_zero, at_top = values == 0, is_share & (values == 100)
     censor = np.where(at_zero, -1, np.where(at_top, 1, censor))
@@ -156,6 +164,18 @@ def _smoothed(years: np.ndarray, sd: np.ndarray, default: float) -> np.ndarray:
     closeness = -0.5 * ((years[:, None] - years[known]) / 6) ** 2
     weights = np.exp(closeness - closeness.max(axis=1, keepdims=True))
     return np.exp(weights @ np.log(sd[known]) / weights.sum(axis=1))
+
+
+def _meaningful_steps(values: np.ndarray, indicator: str) -> np.ndarray:
+    """Unrounded figures say no more than rounded ones of a zero, or of the first few people on ART."""
+    steps = _rounding_steps(values, indicator)
+    if indicator == "on_art":
+        return np.maximum(steps, values.max() / 100)
+    if indicator == "art_coverage":
+        return np.where(steps < 0.01, 1.0, steps)
+    return np.where(
+        values == 0, np.maximum(steps, 1.0 if INDICATORS[indicator].scale == "count" else 0.01), steps
+    )
 
 
 def _rounding_steps(values: np.ndarray, indicator: str) -> np.ndarray:

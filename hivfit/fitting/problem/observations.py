@@ -8,11 +8,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hivfit.data.country_data import ESTIMATE, SURVEY, CountryData, PublishedSeries
+from hivfit.data.spectrum.sites import ANTENATAL
 from hivfit.data.tidy import FEWEST_YEARS
 from hivfit.errors import HivfitError
+from hivfit.fitting.problem.antenatal import antenatal_errors
 from hivfit.fitting.problem.bands import Match, matches, nearest_bands
 from hivfit.fitting.problem.demography import demography
 from hivfit.fitting.problem.error_model import ErrorModel, error_model
+from hivfit.fitting.problem.evidence import as_surveillance, barred
 from hivfit.fitting.problem.ledger import Ledger, RowUse
 from hivfit.fitting.problem.milestones import art_start
 from hivfit.indicators import ADULTS, CASCADE, INDICATORS
@@ -30,6 +33,8 @@ class Observations:
 
 def choose_observations(model: Model, data: CountryData, settings: FitSettings) -> Observations:
     wanted = ["prevalence"] if settings.dynamics == "constant" else ["prevalence", *model.fitted_to]
+    if settings.likelihood.fits_surveillance and "art_coverage" in wanted:
+        wanted.append("on_art")
     ledger, chosen, notes = Ledger(data), list[ErrorModel](), []
     for indicator in dict.fromkeys(name for name in wanted if name in observables(model)):
         for match in _fitted_rows(matches(model, data, indicator), data, settings, ledger):
@@ -40,7 +45,12 @@ def choose_observations(model: Model, data: CountryData, settings: FitSettings) 
             years = settings.likelihood.years_for(indicator)
             chosen.append(error_model(match.series, name, match.output, divisor, years))
             notes += _assumptions(match.series, chosen[-1], age_band(model, match.output))
-    if "art_coverage" in wanted and not any(series.indicator == "art_coverage" for series in chosen):
+    if settings.likelihood.fits_surveillance:
+        clinics, assumed = antenatal_errors(data, ledger)
+        chosen, notes = as_surveillance(chosen) + clinics, notes + assumed
+    if "art_coverage" in wanted and not any(
+        series.indicator in ("art_coverage", "on_art") for series in chosen
+    ):
         notes.append(
             "No ART coverage was given, so the roll-out comes from the prior, and so do the effects of "
             "treatment. Add a coverage series before quoting deaths, Rc or a treatment scenario."
@@ -62,6 +72,8 @@ def _fitted_rows(found: list[Match], data: CountryData, settings: FitSettings, l
             series = ledger.set_aside(series, whole, "left out", "a count needs the population aged 15-49")
         elif _is_outnumbered_stand_in(series, data):
             series = ledger.set_aside(series, whole, "left out", "prevalence is given for ages 15-49 itself")
+        years, reason = barred(series, data, settings.likelihood)
+        series = ledger.set_aside(series, years, "only shown", reason)
         if series.indicator in (*CASCADE, "on_art"):
             start = art_start(data, settings)
             series = ledger.set_aside(
@@ -114,7 +126,9 @@ def enter_unfitted(model: Model, data: CountryData, ledger: Ledger) -> None:
     for whole in data.series:
         series = ledger.set_aside(whole, np.isnan(whole.estimate.values), "left out", "the row has no figure")
         if series.kind == "projection":
-            ledger.enter(series, "only shown", "a projection is not data")
+            ledger.enter(series, "only shown" if series.is_total else "left out", "a projection is not data")
+        elif series.kind == ANTENATAL:
+            ledger.enter(series, "only shown", "antenatal sites are fitted with source: surveillance")
         elif series.kind not in (ESTIMATE, SURVEY):
             ledger.enter(series, "left out", "only estimates and surveys are fitted")
         elif not series.is_total:

@@ -1,0 +1,86 @@
+"""What a Spectrum file adds to a country's page: its own projection, and its antenatal sites."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+from matplotlib.ticker import MaxNLocator
+
+from hivfit.data.country_data import CountryData, PublishedSeries
+from hivfit.data.spectrum.sites import ANTENATAL
+from hivfit.forecasting.ensemble import ENSEMBLE
+from hivfit.forecasting.scenarios import BASELINE
+from hivfit.indicators import ADULTS, INDICATORS
+from hivfit.report import words
+from hivfit.report.canvas import BLUE, ORANGE, VERMILION, Figure, band, draw_published, panel, short_numbers
+from hivfit.tables import Tables
+
+_COMPARED = ("prevalence", "incidence", "aids_deaths", "art_coverage")
+_YEARS_BEFORE = 12
+
+
+def spectrum_figures(tables: Tables, data: CountryData, counts_known: bool) -> Iterator[Figure]:
+    projections = {
+        (one.indicator, one.age): one for one in data.series if one.kind == "projection" and one.is_total
+    }
+    clinics = [one for one in data.series if (one.indicator, one.kind) == ("prevalence", ANTENATAL)]
+    for indicator in _COMPARED:
+        ours = _status_quo(tables, indicator)
+        if ours.empty or (INDICATORS[indicator].scale == "count" and not counts_known):
+            continue
+        if projection := projections.get((indicator, ours["age"].iloc[0])):
+            yield _beside_projection(ours, projection, data)
+        if indicator == "prevalence" and clinics:
+            yield _beside_clinics(ours, clinics, data)
+
+
+def _status_quo(tables: Tables, indicator: str) -> pd.DataFrame:
+    """The ensemble's, past years included."""
+    forecast = tables.get("forecast", pd.DataFrame(columns=["model", "scenario", "indicator"]))
+    wanted = {"model": ENSEMBLE, "scenario": BASELINE, "indicator": indicator}
+    rows = forecast[(forecast[list(wanted)] == pd.Series(wanted)).all(axis=1)]
+    if rows.empty:
+        return rows
+    whole, first = tables["status_quo"], rows.iloc[0]
+    chosen = (whole["rests_on"] == first["rests_on"]) & (whole["indicator"] == indicator)
+    # Models differ in whether ART coverage includes those over 50.
+    return whole[chosen].assign(age="15+" if first["age"] == "adults" else first["age"])
+
+
+def _beside_projection(ours: pd.DataFrame, projection: PublishedSeries, data: CountryData) -> Figure:
+    indicator, first = projection.indicator, int(projection.years[0])
+    theirs = projection.plain_figures()["estimate"]
+    rows = ours[ours["year"] >= first - _YEARS_BEFORE]
+    rows = rows.assign(spectrum=rows["year"].map(theirs))
+    recent = data.keeping(one.where(one.years >= first - _YEARS_BEFORE) for one in data.totals(indicator))
+    with panel(f"{words.label(indicator)}, {projection.age}: beside Spectrum", legend_rows=2) as plot:
+        band(plot.axes, rows["year"], rows, BLUE, "Status quo, 95% band")
+        plot.axes.plot(
+            rows["year"], rows["spectrum"], "--x", ms=3, color=VERMILION, label="Spectrum's projection"
+        )
+        draw_published(plot.axes, recent, indicator, projection.age)
+        plot.axes.set(ylim=(0, 1.05 * plot.axes.get_ylim()[1]), xlabel="Year", ylabel=words.unit(indicator))
+        plot.axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+        plot.axes.yaxis.set_major_formatter(short_numbers())
+        plot.legend()
+        caption = f"{words.label(indicator)}. Spectrum's years from {first} were not fitted."
+        return plot.done(f"spectrum_{indicator}", caption, rows)
+
+
+def _beside_clinics(ours: pd.DataFrame, clinics: list[PublishedSeries], data: CountryData) -> Figure:
+    figures = [
+        one.plain_figures().rename_axis("year").reset_index().assign(site=one.group) for one in clinics
+    ]
+    sites = pd.concat(figures, ignore_index=True)
+    last = max(one.years[-1] for one in (*clinics, *data.totals("prevalence", ADULTS)))
+    rows = ours[ours["year"] <= last]
+    with panel("HIV prevalence, 15-49, and antenatal sites", legend_rows=2) as plot:
+        style = {"color": ORANGE, "alpha": 0.5, "ms": 3, "mew": 0}
+        plot.axes.plot(sites["year"], sites["estimate"], "o", label="Antenatal site", **style)  # type: ignore[arg-type]
+        band(plot.axes, rows["year"], rows, BLUE, "Ensemble, 95% band")
+        draw_published(plot.axes, data, "prevalence", ADULTS)
+        plot.axes.set(ylim=(0, None), xlabel="Year", ylabel="%")
+        plot.legend()
+        caption = (
+            "Pregnant women at these sites differ from all adults, so the band need not run through them."
+        )
+        return plot.done("antenatal", caption, sites)
