@@ -105,7 +105,7 @@ def error_model(
     is_share = INDICATORS[indicator].scale == "percent"
     step = _meaningful_steps(values, indicator)
     # A figure rounded to 0 or 100% lies within half a step of it.
-    at_zero, at_top = values == 0, is_share & (values == 100)
+    at_zero, at_top = values < step / 2, is_share & (values == 100)
     censor = np.where(at_zero, -1, np.where(at_top, 1, censor))
     values = np.where(at_zero, step / 2, np.where(at_top, 100 - step / 2, values))
 
