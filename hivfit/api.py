@@ -8,8 +8,8 @@ import pandas as pd
 
 from hivfit.analysis import published
 from hivfit.data.country_data import CountryData
-from hivfit.data.harvest import Request
 from hivfit.data.reading import read_files
+from hivfit.data.request import Request, parse_columns
 from hivfit.errors import HivfitError
 from hivfit.models import Model, load_model
 from hivfit.setting_checks import validated
@@ -31,9 +31,14 @@ def read(
     age: str = "",
     unit: str = "",
     prefer: str = "",
+    columns: Mapping[str, str] | str | None = None,
+    last_year: int | None = None,
+    strata: bool = False,
 ) -> pd.DataFrame:
     """The tidy table. Figures are text, so that `<0.1` stays a limit; `attrs["notes"]` says what was assumed."""
-    request = Request((country,) if country else (), indicator, age, unit, prefer)
+    request = Request(
+        (country,) if country else (), indicator, age, unit, prefer, parse_columns(columns), last_year, strata
+    )
     reading = read_files([Path(file) for file in files], request).whole()
     reading.table.attrs["notes"] = reading.notes
     return reading.table

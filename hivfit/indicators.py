@@ -55,7 +55,6 @@ READABLE = {
     **DEMOGRAPHY,
     "new_circumcisions": Indicator("Circumcisions performed", "men a year", "count"),
     "on_prep": Indicator("People on PrEP", "people", "count"),
-    "group_size": Indicator("Size of the group", "people", "count"),
     "women_share": Indicator("Women among people with HIV", "% of people with HIV", "percent"),
 }
 

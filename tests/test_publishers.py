@@ -4,8 +4,8 @@ import pytest
 from running import ROOT
 
 from hivfit.data.folder import read_country
-from hivfit.data.harvest import Request
 from hivfit.data.reading import read_files
+from hivfit.data.request import Request
 from hivfit.errors import HivfitError
 
 CELLS = [

@@ -2,37 +2,19 @@
 
 import zipfile
 
-import openpyxl
 import pytest
+from reading_helpers import reader, workbook
 
 from hivfit.data import sheets
-from hivfit.data.harvest import Request
 from hivfit.data.reading import read_files
+from hivfit.data.request import Request
 from hivfit.errors import HivfitError
 from hivfit.tables import to_csv
 
 
 @pytest.fixture
 def read(tmp_path):
-    """Rows as 'country year indicator age estimate lower upper kind'."""
-
-    def rows(content, name="Kenya.csv", encoding="utf-8", **options):
-        path = tmp_path / name
-        if isinstance(content, str):
-            path.write_bytes(content.encode(encoding))
-        else:
-            content.save(path)
-        table = read_files([path], Request(**options)).whole().table
-        return [" ".join(filter(None, map(str, row[:8]))) for row in table.to_numpy()]
-
-    return rows
-
-
-def workbook(*rows):
-    book = openpyxl.Workbook()
-    for row in rows:
-        book.active.append(row)
-    return book
+    return reader(tmp_path)
 
 
 TWO_YEARS = ["KEN 2001 prevalence 15-49 5.5 estimate", "KEN 2002 prevalence 15-49 6 estimate"]

@@ -9,12 +9,15 @@ import pandas as pd
 from hivfit.data import areas
 from hivfit.data.folder import country_files, named_area, read_country
 from hivfit.data.reading import Reading
-from hivfit.data.tidy import COLUMNS, SERIES
+from hivfit.data.sense import senseless
+from hivfit.data.sexes import with_combined, without_combined
+from hivfit.data.tidy import EVERYONE, SERIES, STRATA, as_stored, with_strata, without_strata
 from hivfit.errors import HivfitError
 from hivfit.files import write_bytes, write_text
 from hivfit.tables import to_csv
 
 _FIGURES = ["estimate", "lower", "upper"]
+_SERIES = SERIES + STRATA
 
 
 def existing_files(folder: Path) -> dict[str, Path]:
@@ -31,8 +34,8 @@ def existing_files(folder: Path) -> dict[str, Path]:
 
 def worth_adding(reading: Reading, existing: dict[str, Path]) -> list[str]:
     """For `--all`: countries with prevalence or with a file already. Regions only if the files hold no country."""
-    table = reading.table
-    with_prevalence = set(table.loc[table["indicator"] == "prevalence", "country"])
+    table, totals = reading.table, without_strata(reading.table)
+    with_prevalence = set(totals.loc[totals["indicator"] == "prevalence", "country"])
     useful = [
         area
         for area in table["country"].unique()
@@ -48,24 +51,29 @@ def add_series(new: pd.DataFrame, folder: Path, current: Path | None, *, overwri
     if current is None:
         if target.exists():
             raise HivfitError(f"{target} holds another area with a similar name. Rename that file.")
-        write_text(target, to_csv(new))
-        return f"{target}: written, with {new.groupby(SERIES).ngroups} series"
+        write_text(target, to_csv(as_stored(new)))
+        return f"{target}: written, with {with_strata(new).groupby(_SERIES).ngroups} series{_warnings(new)}"
     old = read_country(current).table
-    series = {key: rows for key, rows in old.groupby(SERIES)}
     changed, lossless = 0, current.read_bytes() == to_csv(old).encode()
-    for key, rows in new.assign(country=old["country"].iloc[0]).groupby(SERIES):
+    # Figures combined from the two sexes are worked out again, so that a published total takes their place.
+    series = {key: rows for key, rows in without_combined(with_strata(old)).groupby(_SERIES)}
+    for key, rows in (
+        without_combined(with_strata(new)).assign(country=old["country"].iloc[0]).groupby(_SERIES)
+    ):
         held = series.get(key)
         if held is not None:
             if not _beyond(rows, held):
                 continue
             # Surveys stand alone, so new ones join the old. Estimates belong to one release.
-            joinable = rows["kind"].iloc[0] == "survey" and not set(rows["year"]) & set(held["year"])
+            joinable = rows["kind"].iloc[0] in ("survey", "antenatal") and not set(rows["year"]) & set(
+                held["year"]
+            )
             if joinable:
                 rows = pd.concat([held, rows])
             elif lost := _beyond(held, rows):
                 if not overwrite:
                     raise HivfitError(
-                        f"{current} already has {key[1]} ({key[2]}), and its {lost} differs from the new file's. "
+                        f"{current} already has {key[1]} ({_whose(rows)}), and its {lost} differs from the new file's. "
                         "Nothing was changed. Use --overwrite to replace the whole series, or "
                         "--indicator to add another."
                     )
@@ -74,10 +82,21 @@ def add_series(new: pd.DataFrame, folder: Path, current: Path | None, *, overwri
     if not changed:
         return f"{current}: already has these figures"
     kept = "" if lossless else f"; the earlier file is now {_keep(current)}"
-    write_text(target, to_csv(pd.concat(series.values()).sort_values([*SERIES, "year"])[COLUMNS]))
+    table = with_combined(pd.concat(series.values()).sort_values([*_SERIES, "year"]), [])
+    write_text(target, to_csv(as_stored(table)))
     if not current.samefile(target):
         current.unlink()
-    return f"{target}: {changed} series added or replaced{kept}"
+    return f"{target}: {changed} series added or replaced{kept}{_warnings(table)}"
+
+
+def _whose(rows: pd.DataFrame) -> str:
+    first = rows.iloc[0]
+    narrower = [first[name] for name, everyone in EVERYONE.items() if first[name] != everyone]
+    return ", ".join([first["age"], *narrower])
+
+
+def _warnings(table: pd.DataFrame) -> str:
+    return "".join(f"\n  A fit will stop: {fault}" for fault in senseless(table))
 
 
 def _beyond(rows: pd.DataFrame, other: pd.DataFrame) -> str:

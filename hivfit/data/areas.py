@@ -1,6 +1,7 @@
 """Names of countries and other areas. Only an exact name or code is ever taken for a country."""
 
 import difflib
+import gettext
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -8,7 +9,7 @@ from functools import cache, lru_cache
 
 import pycountry
 
-from hivfit.data.cells import as_text
+from hivfit.data.cells import as_text, plain, words
 from hivfit.files import digest
 
 # Former names, and the spellings of UNAIDS, the World Bank, WHO and Our World in Data.
@@ -79,11 +80,59 @@ def country_code(name: str) -> str | None:
     return _codes().get(name.strip().lower()) or _codes().get(_key(name))
 
 
+@cache
+def _translated_codes() -> dict[str, str]:
+    codes = {}
+    for language in ("fr", "es", "pt"):
+        translation = gettext.translation("iso3166-1", pycountry.LOCALES_DIR, [language])
+        for country in pycountry.countries:
+            for field in ("name", "common_name", "official_name"):
+                codes[_key(translation.gettext(getattr(country, field, country.name)))] = country.alpha_3
+    return codes
+
+
+@lru_cache(maxsize=4096)
+def named_country(name: str) -> str | None:
+    """As `country_code`, for a cell: it may have a footnote's mark, or be in French, Spanish or Portuguese."""
+    bare = re.sub(r"(?<=\w{4})(?: ?[(\[]\w[)\]]| [a-z]/?|(?<=[a-z])\d)$", "", plain(name))
+    return country_code(name) or country_code(bare) or _translated_codes().get(_key(bare))
+
+
+def countries_in(text: str) -> set[str]:
+    """The countries that a sentence names."""
+    names = re.findall(r"[A-Z][\w'’-]{3,}(?: (?:of |and |the )*[A-Z][\w'’-]+)*", text)
+    return set(filter(None, map(country_code, names)))
+
+
+def numbered_country(code: str) -> str:
+    """ISO3 from the United Nations' numeric code, or the code itself for a region."""
+    country = pycountry.countries.get(numeric=code.zfill(3))
+    return country.alpha_3 if country else code
+
+
+def place_in(country: str, text: str) -> str:
+    """A province, district or town of the country that a heading names, or ''."""
+    kinds = "(?i:town|city|district|county|province|hospital|clinic)"
+    if place := re.search(rf"\b(?!(?:By|All|Per|Each|And)\b)[A-Z][a-z]+ {kinds}\b", text):
+        return place[0]
+    own = pycountry.countries.get(alpha_3=country)
+    names = (
+        sorted(part.name for part in pycountry.subdivisions.get(country_code=own.alpha_2) or ())
+        if own
+        else []
+    )
+    names += [name.removesuffix(" City") for name in names]
+    # Points of the compass also name parts of the world.
+    places = (name for name in names if not re.match(r"(Central|(North|South|East|West)(ern)?)$", name))
+    spaced = f" {words(text)} "
+    return next((name for name in places if f" {words(name)} " in spaced and not country_code(name)), "")
+
+
 @lru_cache(maxsize=4096)
 def area(name: str, code: str = "") -> str:
     """ISO3 for a country; the area's own name for anything else."""
     name, code = as_text(name), as_text(code)
-    by_name, by_code = country_code(name), country_code(code)
+    by_name, by_code = named_country(name) if name else None, country_code(code)
     if (
         by_code
         and not by_name

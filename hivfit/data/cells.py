@@ -17,12 +17,21 @@ _FIGURE = re.compile(
     r"\s*(?P<suffix>%|k|thousand|m|mn|millions?)?\s*\**"
 )
 _BRACKETED = re.compile(r"([^\[(]*)[\[(]\s*(?:95\s*%?\s*(?:ci|ui|cri)[:,]?)?([^\])]*)[\])]\s*(%?)\**")
+_LOOKS_NUMERIC = re.compile(
+    r"'?[<>=\s+-]*[.,]?\d[\d\s.,']*(e[-+]?\d+)?\s*(%|[a-ekmp]|mn|thousand|millions?)?[\s*]*([\[(].*)?"
+)
+# A letter after a figure or a year points to a footnote. After a count, b could be billions.
+_FOOTNOTE = r"(?<=[\d%\])]) ?(?:[acdep]|[(\[][a-z*][)\]])$"
 _BETWEEN = (r"(?<!e)-|\bto\b", ";", r",\s", ",")
 _MULTIPLES = {"k": 10**3, "t": 10**3, "m": 10**6}
 _PLAIN = str.maketrans(
     {**dict.fromkeys("‐‑‒–—−", "-"), "≤": "<", "≥": ">", "’": "'", "\u200b": None, "\ufeff": None}
 )
 _YEAR = r"(?<!\d)(19[5-9]\d|20\d\d|2100)(?!\d)"
+
+_YEAR_MARK = (
+    r"(?<=\d)(?: ?[a-rt-z]| \d/|[#^+]| ?[(\[](?:[a-z*]|\d\d?|est\.?|estimated?|prov\.?|provisional|rev\.?)[)\]])$"
+)
 
 
 class CellError(ValueError):
@@ -39,8 +48,36 @@ class Cell(NamedTuple):
 def plain(text: str) -> str:
     """Lower case, with ordinary spaces, dashes and digits."""
     # Normalising would turn a footnote's raised digit into part of the number.
-    text = re.sub("[¹²³⁰⁴-⁹]", "", text)
+    text = re.sub("[¹²³⁰⁴-⁹ᵃᵇᶜᵈᵉᶠ†‡§]", "", text)
     return " ".join(unicodedata.normalize("NFKC", text).translate(_PLAIN).lower().split())
+
+
+@lru_cache(maxsize=8192)
+def words(text: str) -> str:
+    """Words and numbers with a space between each, without case, accents or punctuation."""
+    spaced = plain(
+        re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?:(?<=HIV)|(?<=ART)|(?<=AIDS))(?=[A-Z][a-z])", " ", text)
+    )
+    bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", spaced))
+    return " ".join(re.findall(r"[^\W\d_]+|\d+|[%#+]", bare))
+
+
+def is_figure(text: str) -> bool:
+    """Whether a cell looks like a figure, even one that will prove faulty."""
+    return bool(_LOOKS_NUMERIC.fullmatch(plain(text)))
+
+
+def is_missing(text: str) -> bool:
+    return bool(_MISSING.fullmatch(plain(text)))
+
+
+def number_text(cell: object) -> str:
+    """A cell of a workbook or of JSON, as text that cannot be misread."""
+    if type(cell) is not float:
+        return str(cell)
+    text = f"{cell:.12g}"
+    # A fourth decimal keeps 1.234 from looking like a thousands mark.
+    return text + "0" if text[-4:-3] == "." and "e" not in text else text
 
 
 def as_text(text: str) -> str:
@@ -62,7 +99,7 @@ def decimal_mark(cells: Iterable[str]) -> str:
 @lru_cache(maxsize=65536)
 def parse_cell(text: str, large: bool = False, mark: str = "") -> Cell:
     """`large` says that the quantity can run to thousands; `mark` is the file's decimal mark."""
-    cleaned = plain(text).removeprefix("'")
+    cleaned = re.sub(_FOOTNOTE if large else rf"{_FOOTNOTE}|(?<=\d) ?b$", "", plain(text).removeprefix("'"))
     bracketed = _BRACKETED.fullmatch(cleaned)
     if not bracketed:
         return Cell(_figure(cleaned, large, mark), percent_sign="%" in cleaned)
@@ -116,12 +153,12 @@ def _digits(text: str, large: bool, mark: str) -> str:
 
 @lru_cache(maxsize=4096)
 def parse_year(text: str) -> int | None:
-    """A year, a date's year, or the first of a pair such as 2013-14."""
-    text = plain(text).strip("'* ")
+    """A year, the year of a date or a quarter, or the first of a pair such as 2013-14."""
+    text = re.sub(_YEAR_MARK, "", plain(text).strip("'* "))
     if pair := re.fullmatch(rf"{_YEAR} ?[-/] ?(\d\d|\d{{4}})", text):
         return int(pair[1]) if pair[2] in (str(int(pair[1]) + 1), str(int(pair[1]) + 1)[2:]) else None
     forms = (
-        rf"(?:x|y|yr|fy|year)?[ _]?{_YEAR}(?:[.,]0+)?(?: ?\[yr\d+\])?",
+        rf"(?:x|y|yr|fy|cy|year|mid)?[ _-]?{_YEAR}(?:[.,]0+|[ -]?q[1-4])?(?: ?\[yr\d+\])?",
         rf"{_YEAR}([-/.])\d\d?\2\d\d?(?:[ t][\d:.+z]+)?",
         rf"\d\d?[-/.]\d\d?[-/.]{_YEAR}(?: [\d:]+)?",
     )
@@ -129,3 +166,20 @@ def parse_year(text: str) -> int | None:
     if not found and re.fullmatch(r"[12][ ,.']\d{3}", text):
         return parse_year(text[0] + text[2:])
     return int(found[1]) if found else None
+
+
+def period_middle(text: str) -> int | None:
+    """The middle year of a period such as 1970-1975."""
+    period = re.fullmatch(rf"{_YEAR} ?- ?{_YEAR}", plain(text))
+    return (int(period[1]) + int(period[2])) // 2 if period else None
+
+
+@lru_cache(maxsize=4096)
+def dated(text: str) -> tuple[int, str] | None:
+    """The one year that a title or a survey's name holds, and the rest of its text."""
+    if (year := parse_year(text)) is not None:
+        return year, ""
+    spans = list(re.finditer(rf"(?:(?<![A-Za-z])[xX])?{_YEAR}(?:[-–/](?:\d{{4}}|\d\d)(?![\d-]))?", text))
+    if len(spans) != 1 or (year := parse_year(spans[0][0])) is None:
+        return None
+    return year, f"{text[: spans[0].start()]} {text[spans[0].end() :]}".strip(" _.,")

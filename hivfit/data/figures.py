@@ -1,33 +1,49 @@
 """Parses and checks a sheet's cells, and gives the tidy table's rows."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import islice, pairwise
+from typing import NamedTuple
 
 from hivfit.data.bounds import DESIGN_EFFECT, from_sample_size, from_standard_error
 from hivfit.data.cells import CellError, decimal_mark, parse_cell
-from hivfit.data.harvest import WORLD_BANK, Entry, Harvest, Meaning
-from hivfit.data.points import Point, RowError, above, check_jumps, check_point
+from hivfit.data.harvest import Entry, Harvest
+from hivfit.data.meanings import Meaning
+from hivfit.data.points import Point, RowError, above, check_jumps, check_not_in_thousands, check_point
+from hivfit.data.publishers import WORLD_BANK
 from hivfit.data.tidy import Figure
-from hivfit.data.units import age_of, factor_of
-from hivfit.indicators import INDICATORS
+from hivfit.data.units import age_of, bands_from_starts, factor_of, settled
+from hivfit.errors import HivfitError
+from hivfit.indicators import INDICATORS, READABLE
 
 # The World Bank prints "<0.1" as 0.1, the same as anything that rounds to 0.1.
 _WORLD_BANK_FLOORS = {"prevalence": {0.1: 0.15}, "incidence": {0.01: 0.015}}
 _WORLD_BANK_COUNT_FLOORS = {100.0: 100.0, 200.0: 200.0, 500.0: 500.0, 1000.0: 1050.0}
 
-Key = tuple[str, str, str, str]
+
+class Key(NamedTuple):
+    area: str
+    indicator: str
+    age: str
+    kind: str
+    sex: str
+    group: str
 
 
 @dataclass
 class SheetFigures:
-    """A fault in one area's rows is kept in `faults`, and costs no other area its figures."""
+    """A fault in one area's rows is kept in `faults`, and costs no other area its figures.
+
+    One in a series for a sex or a group, or of an indicator that no model gives, is kept in `extra_faults`.
+    """
 
     harvest: Harvest
     faults: dict[str, str]
+    extra_faults: dict[str, str]
 
     @cached_property
     def _mark(self) -> str:
@@ -36,33 +52,50 @@ class SheetFigures:
         )
 
     def series(self) -> Iterator[tuple[Key, dict[int, Point]]]:
-        """Keyed by area, indicator, age and kind."""
         harvest = self.harvest
-        for meaning, entries in harvest.entries.items():
+        bands = bands_from_starts(harvest)
+        factors: dict[Meaning, float] = {}
+        for stated, entries in harvest.entries.items():
             by_area: dict[str, list[Entry]] = defaultdict(list)
             for entry in entries:
                 if harvest.wants(entry.area):
                     by_area[entry.area].append(entry)
-            if not by_area or harvest.request.age not in ("", age := age_of(harvest, meaning)):
+            if not by_area:
                 continue
-            factor = factor_of(harvest, meaning, entries)
+            age = bands.get(stated.age) or age_of(harvest, stated)
+            if harvest.request.age not in ("", age):
+                continue
+            is_extra = not stated.is_everyone or stated.indicator not in INDICATORS
+            faults = self.extra_faults if is_extra else self.faults
+            try:
+                meaning = settled(harvest, stated)
+                unit = meaning._replace(age="", sex="", group="", kind="", source="")
+                factor = factors[unit] = factors.get(unit) or factor_of(harvest, meaning)
+            except HivfitError as error:
+                if not is_extra:
+                    raise
+                faults.update(dict.fromkeys(by_area, str(error)))
+                continue
+            if caveat := harvest.publisher.caveats.get(meaning.indicator):
+                harvest.note(caveat)
             for area, own in by_area.items():
                 try:
                     points = self._points(meaning, own, factor)
                 except RowError as error:
-                    self.faults.setdefault(area, f"{harvest.sheet.label}, {error}")
+                    faults.setdefault(area, f"{harvest.sheet.label}, {error}")
                     continue
                 if points:
-                    yield (area, meaning.indicator, age, meaning.kind or _kind(points)), points
+                    kind = meaning.kind or _kind(points)
+                    yield Key(area, meaning.indicator, age, kind, meaning.sex, meaning.group), points
 
     def _points(self, meaning: Meaning, entries: list[Entry], factor: float) -> dict[int, Point]:
         harvest, name = self.harvest, meaning.indicator
-        source = meaning.source or harvest.publisher or harvest.sheet.names[-1]
-        large = INDICATORS[name].scale == "count" or meaning.per > 1000
-        mark = "." if harvest.publisher and self._mark != "," else self._mark
-        if mark == "." and not harvest.publisher and factor == 1:
+        source = meaning.source or harvest.publisher.name or harvest.sheet.names[-1]
+        large = READABLE[name].scale == "count" or meaning.per > 1000
+        mark = "." if harvest.publisher.name and self._mark != "," else self._mark
+        if mark == "." and not harvest.publisher.name and factor == 1:
             # Nobody types 1.100 for 1.1 people, whatever the other columns look like.
-            mark = ""
+            mark = decimal_mark(entry.text for entry in entries) if large else ""
         points: dict[int, Point] = {}
         for entry in entries:
             try:
@@ -73,6 +106,13 @@ class SheetFigures:
                 continue
             if (point := points.get(entry.year)) is None:
                 point = points[entry.year] = Point(harvest.sheet.label, entry.row, source)
+            if harvest.surveys and (survey := harvest.surveys[entry.row]) != harvest.surveys[point.row]:
+                kept = harvest.surveys[point.row]
+                harvest.note(
+                    f"{entry.area} has two surveys in {entry.year}. "
+                    f"Where both have a figure, {kept} is read and {survey} is left out."
+                )
+                continue
             for part, figure in parts:
                 if point.parts.setdefault(part, figure) != figure:
                     both = f"{figure} here, but {point[part]} in row {point.row}"
@@ -80,15 +120,22 @@ class SheetFigures:
                         entry.row,
                         f"{entry.area} has two figures for {name} in {entry.year}: {both}. Keep one.",
                     )
-        points = {year: points[year] for year in sorted(points) if "estimate" in points[year].parts}
-        for point in points.values():
+        points = dict(sorted(points.items()))
+        estimated = {year: point for year, point in points.items() if "estimate" in point.parts}
+        if points and not estimated:
+            harvest.note(
+                f"has bounds of {name} with no estimates. They are used if another file or sheet has those."
+            )
+        for point in estimated.values():
             self._settle(name, point)
-        if name == "prevalence" and not harvest.publisher:
-            check_jumps(points)
+        if name == "prevalence" and meaning.is_everyone and not harvest.publisher.name:
+            check_jumps(estimated)
+        if name == "population" and meaning.group == "all" and factor == 1 and not harvest.request.unit:
+            check_not_in_thousands(entries[0].area, meaning, estimated)
         return points
 
     def _settle(self, name: str, point: Point) -> None:
-        estimate, scale = point["estimate"], INDICATORS[name].scale
+        estimate, scale = point["estimate"], READABLE[name].scale
         if name == "population" and len(point.parts) == 1:
             return
         if point["upper"].value == 0 < estimate.value:
@@ -98,12 +145,12 @@ class SheetFigures:
         if above(point["lower"], estimate) or above(estimate, point["upper"]):
             fault = f"{name} of {estimate} lies outside its bounds ({point['lower']} to {point['upper']})"
             # Publishers' own files have a few of these, which a user cannot put right.
-            if not (self.harvest.publisher or point["upper"].censor):
+            if not (self.harvest.publisher.name or point["upper"].censor):
                 raise RowError(point.row, f"{fault}. Check their columns and units.")
             self.harvest.note(
                 f"{name} is sometimes outside its own bounds. They are kept as printed, but not fitted."
             )
-        if self.harvest.publisher == WORLD_BANK and not estimate.censor and name != "population":
+        if self.harvest.publisher.name == WORLD_BANK and not estimate.censor and name != "population":
             floors = _WORLD_BANK_COUNT_FLOORS if scale == "count" else _WORLD_BANK_FLOORS.get(name, {})
             if limit := floors.get(estimate.value):
                 self.harvest.note(
@@ -141,12 +188,14 @@ def _parts(
 ) -> list[tuple[str, Figure]]:
     if part == "range" and any(map(str.isdigit, text)):
         text = f"[{text.strip(' []()')}]"
+    if name == "net_migration" and text.lstrip().startswith(("-", "−")) and any(map(str.isdigit, text)):
+        text, factor = text.lstrip()[1:], -factor
     cell = parse_cell(text, large or part == "size", mark)
-    scale = INDICATORS[name].scale
+    scale = READABLE[name].scale
     if cell.percent_sign and scale == "count":
         raise CellError(f"is a percentage, but {name} is a number of people. Correct it, or the title")
-    factor = 1 if part == "size" else INDICATORS[name].per / 100 if cell.percent_sign else factor
-    if scale == "count" and text.strip()[-1:].isalpha():
+    factor = 1 if part == "size" else READABLE[name].per / 100 if cell.percent_sign else factor
+    if scale == "count" and re.search(r"(?i)(k|m|mn|thousand|millions?)[\s\])]*$", text):
         factor = 1
     named = zip((part, "lower", "upper"), cell[:3], strict=True)
     return [

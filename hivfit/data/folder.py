@@ -1,13 +1,15 @@
 """The folder of country files: one file an area, in any layout that hivfit reads."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from hivfit.data import areas
-from hivfit.data.harvest import Request
 from hivfit.data.reading import Reading, read_files
+from hivfit.data.request import Request
+from hivfit.data.sense import check_sense
 from hivfit.data.sheets import TABLE_SUFFIXES
-from hivfit.data.tidy import FEWEST_YEARS, data_hash
+from hivfit.data.sources import SPECTRUM_SUFFIX
+from hivfit.data.tidy import FEWEST_YEARS, as_stored, data_hash, without_strata
 from hivfit.errors import HivfitError
 
 COUNTRY_FOLDER = Path("data/countries")
@@ -23,17 +25,25 @@ class CountryFile:
 
 def country_files(folder: Path) -> list[Path]:
     """Not the hidden and lock files that editors and spreadsheets leave."""
-    tables = (path for path in sorted(folder.glob("*")) if path.suffix.lower() in (*TABLE_SUFFIXES, ".zip"))
+    tables = (
+        path
+        for path in sorted(folder.glob("*"))
+        if path.suffix.lower() in (*TABLE_SUFFIXES, ".zip", ".gz", SPECTRUM_SUFFIX)
+    )
     return [path for path in tables if not path.name.startswith((".", "~$"))]
 
 
 def named_area(path: Path) -> str:
-    return areas.country_code(path.stem) or path.stem
+    return areas.country_code(_stem(path)) or _stem(path)
+
+
+def _stem(path: Path) -> str:
+    return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
 
 
 def read_country(path: Path) -> Reading:
-    """A file with many areas gives the one that it is named after."""
-    reading = read_files([path])
+    """A file with many areas gives the one that it is named after. Sex and group are there if any row has one."""
+    reading = read_files([path], Request(strata=True))
     held, named = {*reading.table["country"], *reading.faults}, named_area(path)
     if len(held) > 1:
         own = [area for area in held if named in (area, areas.folder_name(area))]
@@ -42,13 +52,13 @@ def read_country(path: Path) -> Reading:
                 f"{path}: holds {len(held)} areas. Name the file after the one to fit, "
                 "or move it out of this folder and use: hivfit add FILE --country NAME"
             )
-        reading = read_files([path], Request(countries=(own[0],)))
+        reading = read_files([path], Request(countries=(own[0],), strata=True))
     country = reading.whole().table["country"].iloc[0]
-    if areas.country_code(path.stem) and country != named:
+    if areas.country_code(_stem(path)) and country != named:
         raise HivfitError(
             f"{path}: is named after {named} but holds {country}. Rename the file, or correct its rows."
         )
-    return reading
+    return replace(reading, table=as_stored(reading.table))
 
 
 def _inspect(path: Path) -> CountryFile:
@@ -56,7 +66,12 @@ def _inspect(path: Path) -> CountryFile:
         table = read_country(path).table
     except HivfitError as error:
         return CountryFile(path, named_area(path), error=str(error))
-    years = table.loc[table["indicator"].isin(["prevalence", "plhiv"]), "year"].nunique()
+    try:
+        check_sense(table)
+    except HivfitError as error:
+        return CountryFile(path, table["country"].iloc[0], data_hash(table), f"{path}: {error}")
+    totals = without_strata(table)
+    years = totals.loc[totals["indicator"].isin(["prevalence", "plhiv"]), "year"].nunique()
     short = f"{path}: has prevalence for {years} years, and a fit needs {FEWEST_YEARS}. Add more years."
     return CountryFile(
         path, table["country"].iloc[0], data_hash(table), short if years < FEWEST_YEARS else ""
@@ -70,7 +85,7 @@ def read_folder(folder: Path, wanted: list[str] | None) -> dict[str, CountryFile
         raise HivfitError(f"{folder} holds no country files. Add one with: hivfit add FILE --country NAME")
     files: dict[str, CountryFile] = {}
     for path in paths:
-        if wanted is not None and areas.country_code(path.stem) not in (None, *identities):
+        if wanted is not None and areas.country_code(_stem(path)) not in (None, *identities):
             continue
         file = _inspect(path)
         if wanted is None or {areas.identity(file.country), areas.identity(path.stem)} & identities:

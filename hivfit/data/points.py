@@ -4,8 +4,10 @@ import math
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from hivfit.data.country_sizes import population_gap
+from hivfit.data.meanings import Meaning
 from hivfit.data.tidy import Figure
-from hivfit.indicators import INDICATORS
+from hivfit.indicators import READABLE
 
 _MISSING = Figure()
 
@@ -27,17 +29,17 @@ class Point:
 
     @property
     def place(self) -> str:
-        return f"{self.label}, row {self.row}"
+        return f"{self.label}, row {self.row}" if self.row else self.label
 
 
 def check_point(name: str, point: Point) -> None:
     estimate, lower, upper = point["estimate"], point["lower"], point["upper"]
-    top = {"percent": 100, "rate": 1000, "count": math.inf}[INDICATORS[name].scale]
+    top = 1000 if name == "incidence" else 100 if READABLE[name].scale == "percent" else math.inf
     if estimate.value > top or (name == "prevalence" and upper.value > top):
         highest = estimate if estimate.value > top else upper
         raise RowError(
             point.row,
-            f"{name} of {highest} is above {top} ({INDICATORS[name].unit}). Check the figure and its unit.",
+            f"{name} of {highest} is above {top} ({READABLE[name].unit}). Check the figure and its unit.",
         )
     if above(lower, upper):
         raise RowError(
@@ -57,3 +59,18 @@ def check_jumps(points: dict[int, Point]) -> None:
         if second == first + 1 and high >= 2 and high > 8 * low > 0:
             jump = f"prevalence goes from {before['estimate']} (row {before.row}) to {after['estimate']} in one year"
             raise RowError(after.row, f"{jump}. Check the decimal point and the unit.")
+
+
+def check_not_in_thousands(area: str, meaning: Meaning, points: dict[int, Point]) -> None:
+    """A population that is right for the country only in thousands or millions, though no title says so."""
+    if not points:
+        return
+    year = min(points, key=lambda year: abs(year - 2020))
+    people = points[year]["estimate"].value * (1 if meaning.sex == "both" else 2)
+    for unit, multiple in (("thousands", 10**3), ("millions", 10**6)):
+        if people > 0 and population_gap(area, year, meaning.age or "all", people * multiple) == 1:
+            raise RowError(
+                points[year].row,
+                f"a population of {points[year]['estimate']} is far too small for {area}, and looks to be in {unit}. "
+                f"Use --unit {unit}, or put ({unit}) in the title.",
+            )

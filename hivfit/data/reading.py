@@ -1,7 +1,6 @@
 """Files in, one tidy table out."""
 
 import gc
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -10,18 +9,18 @@ from pathlib import Path
 import pandas as pd
 
 from hivfit.data import areas
-from hivfit.data.figures import Key, SheetFigures
-from hivfit.data.harvest import WORLD_BANK, Harvest, Request
-from hivfit.data.layouts import aidsinfo_bulk, dhs, long, who, wide
+from hivfit.data.ages import age_band
+from hivfit.data.figures import Key
+from hivfit.data.harvest import ONE_STRATUM
 from hivfit.data.points import Point
-from hivfit.data.sheets import Sheet, open_sheets
-from hivfit.data.tidy import COLUMNS
-from hivfit.data.titles import age_band, words
+from hivfit.data.request import Request
+from hivfit.data.sexes import with_combined
+from hivfit.data.sources import Findings, file_series, is_spectrum
+from hivfit.data.tidy import COLUMNS, EVERYONE, PLAIN_KINDS, STRATA, with_strata, without_strata
 from hivfit.data.units import UNITS
 from hivfit.errors import HivfitError, unknown
-from hivfit.indicators import INDICATORS
+from hivfit.indicators import INDICATORS, READABLE
 
-_LAYOUTS = (aidsinfo_bulk, dhs, who, wide, long)
 Found = dict[Key, dict[int, Point]]
 
 
@@ -55,56 +54,103 @@ def _collector_paused() -> Iterator[None]:
 @_collector_paused()
 def read_files(paths: Sequence[Path], request: Request | None = None) -> Reading:
     request = _checked(request or Request(), paths)
+    findings = Findings()
+    found = _joined(paths, request, findings)
+    if request.columns and not findings.columns_found:
+        named = ", ".join(f"{name}={title}" for name, title in request.columns)
+        missing = f"{', '.join(map(str, paths))}: found no table with years and the columns {named}."
+        raise HivfitError("\n".join([missing, *findings.hints[:1]]))
+    _weigh_extra_faults(found, findings)
+    table = _table(found, findings, request.strata)
+    reading = Reading(table, list(dict.fromkeys(findings.notes)), findings.faults)
+    _check_answered(reading, paths, request, findings)
+    return reading
+
+
+def _joined(paths: Sequence[Path], request: Request, findings: Findings) -> Found:
     found: Found = {}
-    notes: list[str] = []
-    faults: dict[str, str] = {}
-    seen: set[str] = set()
     preferred: set[Key] = set()
     spellings: dict[str, str] = {}
     for path in sorted(paths, key=lambda path: not _preferred(path, request)):
         own: Found = {}
-        for harvest in _harvests(path, request, notes):
-            for (area, *rest), points in SheetFigures(harvest, faults).series():
-                key: Key = (spellings.setdefault(areas.identity(area), area), *rest)  # type: ignore[assignment]
-                _join(own, key, points, notes, faults, "Keep one.")
-            notes += harvest.notes
-            seen |= harvest.areas
+        for key, points in file_series(path, request, findings):
+            area = spellings.setdefault(areas.identity(key.area), key.area)
+            _join(own, key._replace(area=area), points, findings, "Keep one.")
         for key, points in own.items():
             if key in preferred:
-                notes.append(f"{path}: {key[1]} ({key[2]}) is left out where {request.prefer} has it.")
-            else:
-                _join(
-                    found,
-                    key,
-                    points,
-                    notes,
-                    faults,
-                    "Releases do not splice: choose one with --prefer FILE.",
+                findings.notes.append(
+                    f"{path}: {key.indicator} ({key.age}) is left out where {request.prefer} has it."
                 )
+            else:
+                _join(found, key, points, findings, "Releases do not splice: choose one with --prefer FILE.")
         if _preferred(path, request):
             preferred = set(own)
-    broken = set(map(areas.identity, faults))
+    return found
+
+
+def _is_plain(key: Key) -> bool:
+    return [key.sex, key.group] == list(EVERYONE.values()) and key.kind in PLAIN_KINDS
+
+
+def _weigh_extra_faults(found: Found, findings: Findings) -> None:
+    """A fault beside an area's main series costs only its own series."""
+    sound = {areas.identity(key.area) for key in found if _is_plain(key) and key.indicator in INDICATORS}
+    for area, fault in findings.extra_faults.items():
+        if areas.identity(area) in sound:
+            findings.notes.append(f"{fault} That series is left out.")
+        else:
+            findings.faults.setdefault(area, fault)
+
+
+def _table(found: Found, findings: Findings, strata: bool) -> pd.DataFrame:
+    broken = set(map(areas.identity, findings.faults))
+    hidden = [key for key in found if not _is_plain(key)]
     rows = [
-        (area, year, indicator, age, str(p["estimate"]), str(p["lower"]), str(p["upper"]), kind, p.source)
-        for (area, indicator, age, kind), points in sorted(found.items())
-        if areas.identity(area) not in broken
+        (
+            key.area,
+            year,
+            key.indicator,
+            key.age,
+            str(p["estimate"]),
+            str(p["lower"]),
+            str(p["upper"]),
+            key.kind,
+            p.source,
+        )
+        + ((key.sex, key.group) if hidden else ())
+        for key, points in sorted(found.items())
+        if areas.identity(key.area) not in broken
         for year, p in sorted(points.items())
+        if "estimate" in p.parts
     ]
-    reading = Reading(pd.DataFrame(rows, columns=COLUMNS), list(dict.fromkeys(notes)), faults)
-    _check_answered(reading, paths, request, seen)
-    return reading
+    table = pd.DataFrame(rows, columns=COLUMNS + STRATA if hidden else COLUMNS)
+    if hidden:
+        table = with_combined(table, findings.notes)
+    if strata:
+        return with_strata(table)
+    if by_stratum := {key.indicator for key in hidden if key.kind in PLAIN_KINDS}:
+        findings.notes.append(f"left out rows of {', '.join(sorted(by_stratum))} for {ONE_STRATUM}.")
+    if kinds := {key.kind for key in hidden} - set(PLAIN_KINDS):
+        findings.notes.append(
+            f"left out rows of the kind {' and '.join(sorted(kinds))} (--strata shows these)."
+        )
+    return without_strata(table) if hidden else table
 
 
 def _checked(request: Request, paths: Sequence[Path]) -> Request:
-    if request.indicator and request.indicator not in INDICATORS:
-        raise HivfitError(unknown("indicator", request.indicator, INDICATORS))
+    if request.indicator and request.indicator not in READABLE:
+        raise HivfitError(unknown("indicator", request.indicator, READABLE))
     if request.unit and request.unit not in UNITS:
         raise HivfitError(unknown("unit", request.unit, UNITS))
-    if request.age and age_band(request.age) in ("", "adult"):
+    age = request.age if request.age in ("", "all") or request.age.isdecimal() else age_band(request.age)
+    age = "all" if request.age.lower() in ("all", "total") else age
+    if request.age and age in ("", "adult"):
         raise HivfitError(f"'{request.age}' is not an age band. Write it as 15-49, 15+ or all.")
     if request.prefer and not any(_preferred(path, request) for path in paths):
         raise HivfitError(f"--prefer {request.prefer} is not one of the files being read.")
-    return replace(request, age=age_band(request.age))
+    if request.last_year is not None and not any(map(is_spectrum, paths)):
+        raise HivfitError("--last-year is for Spectrum files (.PJNZ), and none is being read.")
+    return replace(request, age=age)
 
 
 def _preferred(path: Path, request: Request) -> bool:
@@ -113,48 +159,9 @@ def _preferred(path: Path, request: Request) -> bool:
     )
 
 
-def _harvests(path: Path, request: Request, notes: list[str]) -> Iterator[Harvest]:
-    """Notes what each sheet skips. A file with nothing of use is refused, with those reasons."""
-    reasons, useful = [], False
-    for sheet in open_sheets(path, notes):
-        harvest = _harvest(sheet, request)
-        if harvest is None:
-            reasons.append(
-                f"{sheet.label}: found no table. It needs a row of titles, such as year,prevalence."
-            )
-            continue
-        for reason, titles in harvest.skipped.items():
-            shown = ", ".join(f"'{title}'" for title in list(titles)[:3])
-            more = f" and {len(titles) - 3} more" if len(titles) > 3 else ""
-            reasons.append(f"{sheet.label}: skipped {shown}{more}: {reason}.")
-        useful = useful or any(harvest.entries.values())
-        yield harvest
-    if not useful and not (request.indicator or request.countries):
-        raise HivfitError("\n".join([f"{path}: holds no figures that hivfit can use.", *reasons]))
-    notes += reasons
-
-
-def _harvest(sheet: Sheet, request: Request) -> Harvest | None:
-    for at, row in enumerate(sheet.head):
-        if not any(row) or row[0].startswith("# "):
-            continue
-        above = [" ".join(filter(None, earlier)) for earlier in sheet.head[:at] if any(earlier)]
-        context = " ".join([*above, *sheet.names])
-        harvest = Harvest(sheet, request, above)
-        if release := re.search(r"UNAIDS (20\d\d)", context, re.IGNORECASE):
-            harvest.publisher = f"UNAIDS {release[1]}"
-        elif re.search(r"world development indicators|\bs[hp] (dyn|hiv|pop) ", words(context)):
-            harvest.publisher = WORLD_BANK
-        if any(layout.gather(harvest, at) for layout in _LAYOUTS):
-            return harvest
-    return None
-
-
-def _join(
-    found: Found, key: Key, points: dict[int, Point], notes: list[str], faults: dict[str, str], fix: str
-) -> None:
+def _join(found: Found, key: Key, points: dict[int, Point], findings: Findings, fix: str) -> None:
     """Two copies of a series join only if they agree wherever they overlap."""
-    area, indicator, age, kind = key
+    area, indicator, age, kind, *_ = key
     held = found.setdefault(key, points)
     if held is points:
         return
@@ -163,20 +170,27 @@ def _join(
         for part in ("estimate", "lower", "upper"):
             if part in first.parts and part in second.parts and first[part] != second[part]:
                 clash = f"{first[part]} in {first.place}, but {second[part]} in {second.place}"
-                faults.setdefault(
-                    area, f"{area} has two figures for {indicator} ({age}) in {year}: {clash}. {fix}"
+                whose = ", ".join(
+                    dict.fromkeys([age, *(own for own in key[-2:] if own not in EVERYONE.values())])
                 )
+                is_main = _is_plain(key) and indicator in INDICATORS
+                (findings.faults if is_main else findings.extra_faults).setdefault(
+                    area, f"{area} has two figures for {indicator} ({whose}) in {year}: {clash}. {fix}"
+                )
+                held.clear()
                 return
+        first.source = first.source if "estimate" in first.parts else second.source
         first.parts = second.parts | first.parts
     sources = {point.source for point in (*held.values(), *points.values())}
     if kind == "estimate" and len(sources) > 1 and points.keys() - held.keys():
-        notes.append(
+        findings.notes.append(
             f"{area}: {indicator} ({age}) joins {' and '.join(sorted(sources))}. Check that they are one release."
         )
     found[key] = points | held
 
 
-def _check_answered(reading: Reading, paths: Sequence[Path], request: Request, seen: set[str]) -> None:
+def _check_answered(reading: Reading, paths: Sequence[Path], request: Request, findings: Findings) -> None:
+    seen, why = findings.areas, [*reading.notes, *findings.hints[:1]]
     files = ", ".join(map(str, paths))
     present = set(map(areas.identity, {*reading.table["country"], *reading.faults}))
     options = " ".join(filter(None, (request.indicator, request.age)))
@@ -184,9 +198,8 @@ def _check_answered(reading: Reading, paths: Sequence[Path], request: Request, s
         if areas.identity(name) not in present and seen:
             if areas.country_code(name) or areas.identity(name) in map(areas.identity, seen):
                 sample = ", ".join(sorted(seen)[:4]) + (", ..." if len(seen) > 4 else "")
-                raise HivfitError(
-                    f"{files}: no {options or 'usable'} figures for {name}. Its areas are {sample}."
-                )
+                absent = f"{files}: no {options or 'usable'} figures for {name}. Its areas are {sample}."
+                raise HivfitError("\n".join([absent, *why]))
             close = areas.suggestions(name, seen) or areas.suggestions(name)
             hint = (
                 f"Did you mean {' or '.join(close)}?"
@@ -200,7 +213,7 @@ def _check_answered(reading: Reading, paths: Sequence[Path], request: Request, s
             "\n".join(
                 [
                     f"{files}: no figures that hivfit can use{f' for {asked}' if asked else ''}.",
-                    *reading.notes,
+                    *why,
                 ]
             )
         )

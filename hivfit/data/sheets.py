@@ -1,8 +1,12 @@
 """Any file as sheets of text cells, within stated limits."""
 
+import gzip
+import re
+import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, islice
@@ -16,8 +20,10 @@ from hivfit.errors import HivfitError
 MOST_BYTES = 2 * 10**9
 MOST_WORKBOOK_BYTES = 500 * 10**6
 MOST_ROWS = 20_000_000
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".json")
 _HEAD_ROWS = 80
+_HXL_TAG = r"|#[a-z]\w+( ?\+\w+)*"
+_GZIP = b"\x1f\x8b"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -32,18 +38,27 @@ class Sheet:
 
     @cached_property
     def head(self) -> list[list[str]]:
-        return [[cell.strip() for cell in row] for row in islice(self._rows, _HEAD_ROWS)]
+        """The first rows. One of HXL tags, such as #date+year, is left blank."""
+        rows = [[cell.strip() for cell in row] for row in islice(self._rows, _HEAD_ROWS)]
+        return [[] if any(row) and all(re.fullmatch(_HXL_TAG, cell) for cell in row) else row for row in rows]
+
+    @property
+    def is_long(self) -> bool:
+        return len(self.head) == _HEAD_ROWS
+
+    def width(self, header: int) -> int:
+        return max(map(len, [row for row in self.head[: header + 1] if any(row)][-3:]))
 
     def body(self, header: int) -> Iterator[tuple[int, list[str]]]:
         """The filled rows below the header, numbered as a spreadsheet shows them, at the header's width."""
-        width = max(map(len, self.head[max(0, header - 2) : header + 1]))
+        width = self.width(header)
         for number, row in enumerate(chain(self.head[header + 1 :], self._rows), start=header + 2):
             if number > MOST_ROWS:
                 raise HivfitError(
                     f"{self.label}: over the limit of {MOST_ROWS:,} rows. Download fewer series."
                 )
             if len(row) < width:
-                row += [""] * (width - len(row))
+                row = row + [""] * (width - len(row))
             elif len(row) > width and row[0].strip() and any(c.strip()[:1].isdigit() for c in row[width:]):
                 raise HivfitError(
                     f"{self.label}, row {number}: {len(row)} cells under {width} titles. "
@@ -72,6 +87,10 @@ def _sheets(
 ) -> Iterator[Sheet]:
     signature = stream.read(4)
     stream.seek(0)
+    if signature.startswith(_GZIP) and not nested:
+        with _gunzipped(stream, label) as inner:
+            yield from _sheets(inner, label, (PurePosixPath(names[0]).stem, *names[1:]), notes, nested=True)
+        return
     if signature == b"PK\x03\x04":
         archive = zipfile.ZipFile(stream)
         is_workbook = bool({"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()))
@@ -79,9 +98,8 @@ def _sheets(
         _check_size(f"{label} (unzipped)", unzipped, MOST_WORKBOOK_BYTES if is_workbook else MOST_BYTES)
         if not is_workbook:
             for member in () if nested else map(PurePosixPath, archive.namelist()):
-                if member.suffix.lower() in TABLE_SUFFIXES and not member.name.lower().startswith(
-                    ("metadata", ".")
-                ):
+                is_aside = re.search(r"^(metadata|\.)|\.metadata\.json$", member.name.lower())
+                if member.suffix.lower() in TABLE_SUFFIXES and not is_aside:
                     with archive.open(str(member)) as inner:
                         yield from _sheets(
                             inner, f"{label}, {member.name}", (member.stem, *names), notes, nested=True
@@ -93,6 +111,20 @@ def _sheets(
     stream.seek(0)
     for name, rows, formats_known in workbook_sheets(stream.read(), label):
         yield Sheet(f"{label}, sheet '{name}'", (name, *names), rows, formats_known)
+
+
+@contextmanager
+def _gunzipped(stream: IO[bytes], label: str) -> Iterator[IO[bytes]]:
+    """The size that a gzip file states cannot be trusted, so it is counted."""
+    with tempfile.TemporaryFile() as copy, gzip.open(stream) as inner:
+        try:
+            while block := inner.read(1 << 20):
+                _check_size(f"{label} (unzipped)", copy.tell() + len(block), MOST_BYTES)
+                copy.write(block)
+        except gzip.BadGzipFile as error:
+            raise zipfile.BadZipFile(error) from error
+        copy.seek(0)
+        yield copy
 
 
 def _guarded(rows: Iterator[list[str]], label: str) -> Iterator[list[str]]:

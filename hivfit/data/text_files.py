@@ -8,9 +8,18 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import IO
 
+from hivfit.data.json_files import json_rows
 from hivfit.errors import HivfitError
 
 _SAMPLE_BYTES = 1 << 20
+_MOST_JSON_BYTES = 100 * 10**6
+_CODE_PAGES = [
+    *(f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1256, 874, 932, 949, 850)),
+    "gb18030",
+    "big5",
+    "koi8_r",
+    "mac_roman",
+]
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -45,7 +54,7 @@ def _legacy_encoding(sample: bytes) -> str:
     if re.search(rb"[\x80-\xff]{4}", sample):
         from charset_normalizer import from_bytes
 
-        if best := from_bytes(sample).best():
+        if best := from_bytes(sample, cp_isolation=_CODE_PAGES).best():
             return best.encoding
 
     def sense(name: str) -> int:
@@ -77,11 +86,19 @@ def text_rows(stream: IO[bytes], label: str, notes: list[str]) -> Iterator[list[
     if (
         "\0" in text.rstrip("\0")
         or text.startswith("%PDF")
-        or (len(sample) == _SAMPLE_BYTES and len(lines) < 2)
+        or (len(sample) == _SAMPLE_BYTES and len(lines) < 2 and text[0] not in "[{")
     ):
         raise HivfitError(f"{label}: this is not a table: it has binary content. Save it as CSV or Excel.")
     if re.match(r"\s*<(!doctype|html|\?xml)", text, re.IGNORECASE):
         raise HivfitError(f"{label}: this is a web page, not a table. Download the data file itself.")
+    if re.match(r'\s*(\[\s*[\[{]|\{\s*")', text):
+        whole = stream.read(_MOST_JSON_BYTES + 1)
+        if len(whole) > _MOST_JSON_BYTES:
+            raise HivfitError(
+                f"{label}: over the limit of {_MOST_JSON_BYTES / 1e6:.0f} MB for JSON. Download it as CSV."
+            )
+        yield from json_rows(whole.decode(encoding, "hivfit"), label)
+        return
     number = 0
     try:
         declared = re.match(r'"?sep=(.)', text)

@@ -1,177 +1,229 @@
-"""What a column title, a row label or a file's name says that its figures are."""
+"""What one column title, row label, heading or file name says of its figures."""
 
 import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from hivfit.data import vocabulary as known
+from hivfit.data.ages import age_band
 from hivfit.data.areas import country_code
-from hivfit.data.cells import plain
+from hivfit.data.cells import words
+from hivfit.data.publishers import OTHER_CODE, decode
+from hivfit.indicators import INDICATORS, READABLE
 
-_CODES = {
-    r"sh dyn aids zs|mdg 0*29\b": "hiv prevalence 15-49 %",
-    r"sh hiv incd zs": "hiv incidence 15-49 per 1000",
-    r"sh hiv artc": "art coverage all ages %",
-    r"sp pop totl(?! (fe|ma))": "population all ages",
-    r"hiv 0*1\b(?<=0{4}1)": "people living with hiv all ages",
-}
-_WORLD_BANK_CODE = r"(^|api )s[hp] (dyn|hiv|pop) "
-_PARTS = {
-    "lower": r"\b(lower|low|lo|lb|lcl|lci|ll|min|minimum|cilow|lowerbound)\b",
-    "upper": r"\b(upper|high|hi|ub|ucl|uci|ul|max|maximum|cihigh|upperbound)\b",
-    "error": r"\b(se|s e|stderr|std err(or)?|standard error)\b",
-    "size": r"^(n|counts|tested|denominator)$|\b(sample size|(number|n) tested)\b|^(prev|prevalence) n$",
-    "range": r"\b(ci|ui|interval|range|bounds)\b",
-    "footnote": r"\b(footnotes?|notes?|comments?)\b",
-}
-_SUBGROUP = (
-    r"\b(wom[ae]n|m[ae]n|females?|males?|girls|boys|mothers?|maternal|pregnan\w+|"
-    r"pmtct|antenatal|anc|infants?|sex workers?"
-    r"|fsw|msm|pwid|inject\w*|transgender|prison\w*|key populations?|couples?|urban|rural|orphans?)\b"
-)
-_OTHER_MEASURE = (
-    r"\b(tb|tuberculosis|hepatitis|syphilis|malaria|ratio|change|averted|target|need\w*|eligible|prep|resistance|late"
-    r"|retention|initiat\w+|stock|growth|density|non aids|crude|birth|expenditure|spending|testing)\b"
-)
-# The first that matches names the indicator: AIDSinfo puts a wider topic before it.
-_INDICATORS = {
-    "incidence": r"\bincidence\b",
-    "prevalence": r"\bprev(alence|alencia)?\b|\bpopulation infected\b",
-    "viral_suppression": r"\bsup+res|\bvls\b",
-    "know_status": r"\bknow|\baware|\bdiagnosed\b",
-    "art": r"\b(art|arv|antiretrovirals?|anti retroviral|treatment)\b",
-    "aids_deaths": r"\bdeaths?\b",
-    "new_infections": r"\bnew(ly)? (hiv )?infect",
-    "plhiv": r"\bliving with hiv\b|\bplhiv\b|\bplwh",
-    "population": r"\bpop(ulation)?\b",
-}
-_ABOUT_HIV = r"\b(hiv|vih|aids|art|plhiv|antiretroviral|viral|vl)\b"
-_ORDINARY = """
-a adult adults age aged ages aids all among and annual anti antiretroviral antiretrovirals api are art arv as
-at aware both bound bounds by central children count country coverage csv data death deaths diagnosed en est
-estimate estimated estimates export figure final for fraction from general have hiv in incidence infected
-infection infections know knowledge knows living load loads mean measured median medium million millions
-modeled modelled national new newly no num number obs observed of old on or over overall pc pct people peple
-per perc percent percentage person persons plhiv plus plwh point pop population prev prevalence prevalencia
-proportion py rate receiving related reported retroviral sex sexes share spectrum status suppressed
-suppression supression survey surveys the their therapy thousand thousands to total treatment unaids
-uninfected val value values variant vih viral virally vl vls who with year years young yrs
-"""
-ORDINARY = frozenset(_ORDINARY.split())
+UNUSED = "an indicator that hivfit does not use"
+_CONDITIONAL = "a share of those diagnosed or treated, not of all people with HIV"
+_STATED_BASE = r"\b(?:per|pour|por|cada) (1 ?0+(?: 000)*)\b( k\b)?"
+_DENOMINATOR = r"% of (the |all )?(people living with hiv|plhiv|(total )?population)|\bper (\d.*|cent\b)"
+_SENTENCE_END = r"(?<=[a-z%)\d]{3})[.;]\s+(?=[A-Za-z])|(?<=\))[.;]\s+|\s+[–—-]\s+(?=[a-z])"
 
 
 class Title(NamedTuple):
-    """`declined` says why the figures are not ours. `per` is the base: 1 a fraction, 100 a percentage."""
+    """Each field is empty where the text does not say.
 
-    indicator: str = ""
+    `topics` has the one that the figures are about first. `per` is the base: 1 a fraction, 100 a percentage.
+    `declined` says why the figures are not ours. `unknown` are the words that were not understood: they make
+    a column's own title `doubtful`, and where they name another disease they make any heading `foreign`.
+    """
+
+    text: str = ""
+    topics: tuple[str, ...] = ()
     age: str = ""
+    sex: str = ""
+    group: str = ""
     part: str = "estimate"
     per: int = 0
     multiple: int = 1
+    counted: bool = False
+    rate: bool = False
+    about_hiv: bool = False
+    coded: bool = False
+    country: str = ""
     declined: str = ""
     unknown: tuple[str, ...] = ()
+    doubtful: bool = False
+    foreign: bool = False
+    narrowed: bool = False
+
+    @property
+    def topic(self) -> str:
+        return self.topics[0] if self.topics else ""
+
+    @property
+    def understood(self) -> bool:
+        return not (self.unknown or self.declined or self.country)
+
+    @property
+    def qualifies(self) -> bool:
+        """It says whose figures they are, or in what unit, and nothing else."""
+        says = self.age or self.sex or self.group or self.per or self.multiple > 1
+        return bool(says) and self.understood and set(self.topics) <= {"population"}
 
 
-def words(text: str) -> str:
-    spaced = plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)).replace("é", "e")
-    return " ".join(re.findall(r"[^\W\d_]+|\d+|[%#+]", spaced))
-
-
-def age_band(text: str) -> str:
-    """A band, `adult` where only the word is given, or ''."""
-    spaced = re.sub(r"\bsex (all|total|both) ", "", words(text))
-    if re.search(
-        r"\badults?\b.* and children|\ball ages?\b|^(all|total)$|\bhiv all\b(?! adults)|^population total$",
-        spaced,
-    ):
-        return "all"
-    for low, high in re.findall(r"(?<![\d./-])(\d\d?) ?(?:-|to|_) ?(\d\d)(?![\d/]|-\d)", plain(text) + " "):
-        if int(low) < int(high) and not re.fullmatch("0[1-9]", low):
-            return f"{int(low)}-{high}"
-    if young := re.search(r"(?<![\w./-])(\d) ?(?:-|to) ?(\d)(?![\d/.-])", plain(text)):
-        return f"{young[1]}-{young[2]}"
-    if top := re.search(r"(?<!\d)(\d{1,3}) (?:\+|plus|(?:years )?(?:and|or) (?:over|older|above))", spaced):
-        return f"{top[1]}+"
-    named = {
-        "15-49": r"\b1549\b",
-        "0-14": r"\bchild",
-        "15-24": r"\byoung|\byouth",
-        "10-19": r"\badolescent",
-        "adult": r"\badult",
-    }
-    return next((band for band, pattern in named.items() if re.search(pattern, spaced)), "")
-
-
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=8192)
 def read_title(text: str) -> Title:
-    spaced = words(text)
-    if meaning := next((meaning for code, meaning in _CODES.items() if re.search(code, spaced)), None):
-        return read_title(meaning)
-    spaced = re.sub(
-        r"\b95 (% )?(?=ci|ui|conf|cred|unc|low|upp)|\b95( %)?$|treatment cascade|\bmen and women|\bwomen and men",
-        "",
-        spaced,
-    )
-    part = next((name for name, pattern in _PARTS.items() if re.search(pattern, spaced.strip())), "estimate")
+    name, _, rest = text.partition(": ")
+    if coded := decode(text):
+        return _named(*coded)._replace(text=text, coded=True)
+    if (name := name.strip().lower()) in READABLE and (not rest or name not in INDICATORS):
+        return _named(name, rest)._replace(text=text)
+    if re.search(OTHER_CODE, text):
+        return Title(text, declined=UNUSED, coded=True)
+    if country := country_code(text) if len(text) > 3 else None:
+        return Title(text, country=country)
+    main, remark = _split_remark(text)
+    title = _read(main)._replace(text=text)
+    return _with_remark(title, remark) if remark else title
+
+
+def read_remark(text: str) -> Title:
+    """Only the age, sex, group or unit that a remark plainly gives to the figures."""
+    said, spaced = _read(text), words(text)
+    if said.qualifies:
+        return said
+    if set(said.topics) - {"population"} or re.search(known.ASIDE, spaced):
+        return Title(text)
+    is_limiting = re.search(r"\b(only|refers?|restricted|limited|covers?|are for)\b", spaced)
+    age = said.age if is_limiting or re.search(r"\bage[ds]? \d", spaced) else ""
+    sex, group = (said.sex, said.group) if is_limiting else ("", "")
+    return Title(text, age=age, sex=sex, group=group, per=said.per * (said.per > 100), multiple=said.multiple)
+
+
+def _with_remark(title: Title, remark: str) -> Title:
+    said = read_remark(remark)
+    facets = {name: getattr(title, name) or getattr(said, name) for name in ("sex", "group", "per")}
+    age = title.age if title.age not in ("", "adult") else said.age or title.age
+    return title._replace(**facets, age=age, multiple=max(title.multiple, said.multiple))
+
+
+def _named(indicator: str, rest: str) -> Title:
+    return _read(rest)._replace(topics=(indicator,), about_hiv="_" in indicator)
+
+
+def _split_remark(text: str) -> tuple[str, str]:
+    """A remark is labelled as one, or is whatever follows the sentence that names the topic."""
+    if match := re.search(known.REMARK, text):
+        return _split_remark(text[: match.start()])[0], text[match.end() :]
+    for match in re.finditer(_SENTENCE_END, text):
+        before, after = text[: match.start()], text[match.end() :]
+        topics = set(_topics(words(before))) - {"population"}
+        # "People living with HIV - on ART" is one title.
+        goes_on = re.match(r"(?i)(among|of|in|on|who)\b", after) or (
+            topics <= known.WIDE_TOPICS and len(after.split()) < 5
+        )
+        if topics and not goes_on and (_topics(words(after)) or len(after.split()) > 5):
+            return before, after
+    return text, ""
+
+
+def _read(text: str) -> Title:
+    spaced = " ".join(re.sub(known.IDLE, " ", words(_units_in_words(text))).split())
+    topics, declined = _subject(text, spaced)
+    sex, group, rest = _people(re.sub(r"\bfsw\b", "female sex workers", spaced))
+    for topic in topics:
+        rest = re.sub(known.TOPICS[topic], " ", rest)
+    subject, rest = re.sub(known.TOPICS["condom_use"], "", spaced), " ".join(rest.split())
+    part = next((name for name, pattern in known.PARTS.items() if re.search(pattern, subject)), "estimate")
     per = _base(spaced)
-    multiple = (
-        10**6
-        if re.search(r"\bmillions?\b", spaced)
-        else 10**3
-        if re.search(r"(?<!per )\bthousands?\b|(?<!\d) 000 s\b", spaced)
-        else 1
+    unscaled = re.sub("|".join([_STATED_BASE, *known.BASES.values()]), " ", rest)
+    multiple = next((size for size, pattern in known.MULTIPLES.items() if re.search(pattern, unscaled)), 1)
+    age = age_band(text)
+    unknown, country = _unknown(unscaled, bool(age))
+    about_hiv = bool(re.search(known.ABOUT_HIV, spaced))
+    disease = bool(re.search(known.OTHER_DISEASE, spaced))
+    if disease or re.search(known.OTHER_MEASURE, spaced):
+        declined = UNUSED
+    stranger = rf"(\w+ )?{unknown[0]}\b" if unknown else "$^"
+    caused = rf"\b((prevalence|incidence) of|deaths (from|due to|by)) {stranger}|\b{stranger} deaths\b"
+    narrowed = bool(topics and re.search(rf"\b(among(st)?|chez les) {stranger}", spaced))
+    is_loose = not about_hiv or not set(topics) <= set(INDICATORS)
+    return Title(
+        text,
+        topics,
+        age,
+        sex,
+        group,
+        part,
+        per,
+        multiple,
+        counted=bool(re.search(r"#|\b(numbers?|num|count|nombre|numero)\b", rest)),
+        rate=bool(re.search(r"\b(rates?|taux|tasa|share|coverage)\b", rest)),
+        about_hiv=about_hiv,
+        country=country,
+        declined=declined,
+        unknown=unknown,
+        doubtful=bool(topics and unknown) and bool(is_loose or re.search(rf"\b(in|at) {stranger}", spaced)),
+        foreign=not about_hiv and (disease or bool(re.search(caused, spaced))),
+        narrowed=narrowed,
     )
-    # A denominator, as in "% of people living with HIV", names no indicator.
-    subject = re.sub(
-        r"% of (the |all )?(people living with hiv|plhiv|(total )?population)|\bper \d.*|\bper cent\b",
-        "",
-        spaced,
+
+
+def _units_in_words(text: str) -> str:
+    text = re.sub(r"/\s*(?=100\b|1[ ,.]?000|100[ ,.]?000|100k)", " per ", text.replace("‰", " per 1000 "))
+    text = (
+        re.sub(r"(?i)[(\[]\s*m\s*[)\]]", " millions ", text)
+        if re.search(r"(?i)pop|pl\w*h|living", text)
+        else text
     )
-    indicator, declined = _indicator(subject, spaced, per)
-    unknown = [
-        word
-        for word in re.findall(r"[^\W\d]+", re.sub("|".join(_PARTS.values()), "", spaced.strip()))
-        if word not in ORDINARY
-    ]
-    if country_code(" ".join(unknown)):
-        unknown = []
-    if re.search(_SUBGROUP, spaced):
-        declined = "one sex or group, not the whole population"
-    elif re.search(f"{_OTHER_MEASURE}|{_WORLD_BANK_CODE}", spaced):
-        declined = "an indicator that hivfit does not use"
-    elif indicator and unknown:
-        narrowed = re.search(rf"\bamong (\w+ )?{unknown[0]}\b", spaced)
-        if narrowed or not re.search(_ABOUT_HIV, spaced):
-            declined = f"'{' '.join(unknown)}' may mean something other than HIV in the whole population"
-    return Title(indicator, age_band(text), part, per, multiple, declined, tuple(unknown))
+    return re.sub(known.THOUSANDS, " thousands ", text)
+
+
+def _topics(spaced: str) -> tuple[str, ...]:
+    """A denominator, as in "% of people living with HIV", names no topic."""
+    subject = re.sub(_DENOMINATOR, "", spaced)
+    found = []
+    for name, pattern in known.TOPICS.items():
+        subject, count = re.subn(pattern, " ", subject)
+        found += [name] * bool(count)
+    return tuple(found)
+
+
+def _subject(text: str, spaced: str) -> tuple[tuple[str, ...], str]:
+    """The topics, or why they make no indicator of ours."""
+    topics = _topics(spaced)
+    rivals = [topic for topic in topics if topic not in known.WIDE_TOPICS]
+    cascade = {"viral_suppression", "know_status", "art_coverage"}
+    if re.search(known.CONDITIONAL_SHARE, spaced) or len(cascade & set(rivals)) > 1:
+        return topics, _CONDITIONAL
+    # What stands in brackets explains the topic before them, and does not replace it.
+    outside = _topics(re.sub(known.IDLE, " ", words(re.sub(r"\([^()]*\)", " ", text))))
+    if len(rivals) > 1 and len(main := [topic for topic in outside if topic in rivals]) == 1:
+        return (main[0], *(topic for topic in topics if topic != main[0])), ""
+    return topics, f"it names both {rivals[0]} and {rivals[1]}" if len(rivals) > 1 else ""
+
+
+def _people(spaced: str) -> tuple[str, str, str]:
+    """The sex, the group, and the words that are left."""
+    groups, implied = [], ""
+    for name, (pattern, sex) in known.GROUPS.items():
+        spaced, count = re.subn(pattern, " ", spaced)
+        if count:
+            groups.append(name)
+            implied = implied or sex
+    if len(groups) > 1 and "key_populations" in groups:
+        groups.remove("key_populations")
+    if {"urban", "rural"} <= set(groups):
+        groups = groups[:-2]
+    named = [sex for sex, pattern in known.SEXES.items() if re.search(pattern, spaced)]
+    is_both = len(named) > 1 or (not named and re.search(known.BOTH_SEXES, spaced))
+    sex = "both" if is_both else named[0] if named else ""
+    rest = re.sub("|".join([*known.SEXES.values(), known.BOTH_SEXES]), " ", spaced)
+    return implied or sex, " & ".join(groups), rest
 
 
 def _base(spaced: str) -> int:
-    if stated := re.search(r"\bper (1 ?0+(?: 000)?)\b( k\b)?", spaced):
+    if stated := re.search(_STATED_BASE, spaced):
         return int(stated[1].replace(" ", "")) * (1000 if stated[2] else 1)
-    named = {
-        1000: r"\bper (thousand|mille)",
-        100: r"%|\b(percent|percentage|per cent|pct|perc)\b",
-        1: r"\b(proportion|fraction)\b",
-    }
-    return next((base for base, pattern in named.items() if re.search(pattern, spaced)), 0)
+    return next((base for base, pattern in known.BASES.items() if re.search(pattern, spaced)), 0)
 
 
-def _indicator(subject: str, spaced: str, per: int) -> tuple[str, str]:
-    """The indicator, or why it is a relative of one that hivfit does not use."""
-    found = [name for name, pattern in _INDICATORS.items() if re.search(pattern, subject)]
-    if not found:
-        return "", ""
-    name, counted = found[0], bool(re.search(r"#|\b(number|num|count)\b", spaced))
-    if name in ("viral_suppression", "know_status") and "art" in found:
-        return "", "a share of those diagnosed or treated, not of all people with HIV"
-    if name == "art":
-        is_share = (
-            per or "coverage" in spaced or not (counted or re.search(r"\b(on|receiving) art\b", spaced))
-        )
-        return ("art_coverage" if is_share else "on_art"), ""
-    if name == "new_infections" and per:
-        return "incidence", ""
-    is_count = name in ("aids_deaths", "new_infections", "plhiv", "population")
-    if (is_count and (per or "rate" in spaced.split())) or (not is_count and counted and not per):
-        return "", "an indicator that hivfit does not use"
-    return name, ""
+def _unknown(rest: str, has_age: bool) -> tuple[tuple[str, ...], str]:
+    """The words that mean nothing to hivfit, or else the country that they name."""
+    rest = re.sub("|".join([*known.PARTS.values(), *known.MULTIPLES.values()]), " ", " ".join(rest.split()))
+    if has_age:
+        rest = re.sub(r"\b(y|t|lt|ge|agegroup|yearsall)\b", " ", rest)
+    unknown = tuple(word for word in re.findall(r"[^\W\d]+", rest) if word not in known.ORDINARY)
+    name = " ".join(unknown)
+    # Two letters left over are more likely a word than a code.
+    country = country_code(name) if len(name) > 2 else None
+    return ((), country) if country else (unknown, "")

@@ -8,6 +8,7 @@ from typing import Any
 
 from python_calamine import CalamineError, CalamineWorkbook
 
+from hivfit.data.cells import is_figure, number_text, parse_year
 from hivfit.errors import HivfitError
 
 
@@ -17,12 +18,14 @@ def workbook_sheets(content: bytes, label: str) -> Iterator[tuple[str, Iterator[
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         for name in book.sheet_names:
-            rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            sheet = book.get_sheet_by_name(name)
+            rows = sheet.to_python(skip_empty_area=False)
+            _fill_merged_labels(rows, sheet.merged_cell_ranges or [])
             for row, column in (percents or {}).get(name, ()):
                 rows[row][column] = f"{100 * rows[row][column]:.12g}%"  # type: ignore[operator]
             yield (
                 name,
-                ([c if type(c) is str else _text(c) for c in row] for row in rows),
+                ([c if type(c) is str else number_text(c) for c in row] for row in rows),
                 percents is not None,
             )
     except CalamineError as error:
@@ -31,12 +34,13 @@ def workbook_sheets(content: bytes, label: str) -> Iterator[tuple[str, Iterator[
         ) from error
 
 
-def _text(cell: Any) -> str:
-    if type(cell) is not float:
-        return str(cell)
-    text = f"{cell:.12g}"
-    # A fourth decimal keeps 1.234 from looking like a thousands mark.
-    return text + "0" if text[-4:-3] == "." and "e" not in text else text
+def _fill_merged_labels(rows: list[list[Any]], merged: list[tuple[tuple[int, int], tuple[int, int]]]) -> None:
+    """A label merged down several rows belongs to each of them."""
+    for (top, left), (bottom, right) in merged:
+        label = "".join(number_text(cell) for row in rows[top : top + 1] for cell in row[left : left + 1])
+        if left == right and label and (parse_year(label) or not is_figure(label)):
+            for row in rows[top + 1 : bottom + 1]:
+                row[left] = label
 
 
 def _percent_cells(content: bytes) -> dict[str, list[tuple[int, int]]] | None:

@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from hivfit.data.areas import country_code
-from hivfit.data.harvest import Request
 from hivfit.data.reading import read_files
+from hivfit.data.request import Request
 from hivfit.data.sheets import TABLE_SUFFIXES
 from hivfit.data.tidy import numbers, to_text
 from hivfit.errors import HivfitError

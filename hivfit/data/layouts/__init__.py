@@ -1,1 +1,1 @@
-"""A module a layout. Each has `gather`, which fills a harvest and says whether it knew the header row."""
+"""Finds a sheet's figures. `grid` reads any table; `aidsinfo_bulk` is a fast path for one huge file."""

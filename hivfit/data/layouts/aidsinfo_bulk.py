@@ -4,35 +4,49 @@ import sys
 from functools import cache
 
 from hivfit.data import areas
-from hivfit.data.harvest import Entry, Harvest, Meaning
-from hivfit.data.layouts.records import fields, year_of
+from hivfit.data.cells import parse_year
+from hivfit.data.harvest import ONE_STRATUM, Entry, Harvest
+from hivfit.data.meanings import Declined, combine
+from hivfit.data.publishers import Publisher, squeezed
 from hivfit.data.titles import read_title
+from hivfit.errors import HivfitError
 
 _NEEDED = ("indicator", "subgroup", "area", "areaid", "timeperiod", "datavalue")
 
 
-def gather(harvest: Harvest, at: int) -> bool:
-    columns = fields(harvest, at)
-    if not columns.keys() >= set(_NEEDED):
-        return False
-    harvest.publisher, harvest.standard_units = "UNAIDS AIDSinfo", True
+def gather(harvest: Harvest) -> bool:
+    """Fills the harvest, and says whether the sheet has this layout."""
+    for at, row in enumerate(harvest.sheet.head):
+        columns = {squeezed(title): column for column, title in enumerate(row)}
+        if columns.keys() >= set(_NEEDED):
+            _read_rows(harvest, at, columns)
+            return True
+    return False
+
+
+def _read_rows(harvest: Harvest, at: int, columns: dict[str, int]) -> None:
+    harvest.publisher, harvest.standard_units = Publisher("UNAIDS AIDSinfo"), True
     indicator, subgroup, name, code, period, value = (columns[field] for field in _NEEDED)
     unit, formatted = columns.get("unit", indicator), columns.get("formatted", value)
 
     @cache
-    def series(title: str, units: str, group: str) -> tuple[Meaning, str] | None:
+    def series(title: str, units: str, group: str) -> tuple[list[Entry], str] | None:
         # The file has hundreds of near relatives of our indicators, so any strange word rules one out.
-        if read_title(title).unknown or read_title(group).unknown or not read_title(title).indicator:
+        if read_title(title).unknown or read_title(group).unknown or not read_title(title).topics:
             harvest.skip(title, "an indicator or group that hivfit does not use")
             return None
-        meaning = harvest.meaning(f"{title} {units}", group, may_borrow=False)
-        return meaning and (
-            meaning._replace(age=read_title(group).age or meaning.age),
-            read_title(group).part,
-        )
+        meaning = combine([read_title(f"{title} {units}")], [read_title(group)], [])
+        if isinstance(meaning, Declined):
+            harvest.skip(*meaning)
+        elif not (meaning.is_everyone or harvest.request.strata):
+            harvest.skip(f"{title} {group}", ONE_STRATUM)
+        elif harvest.request.indicator in ("", meaning.indicator):
+            return harvest.entries[meaning], read_title(group).part
+        return None
 
     @cache
     def wanted_area(own: str, identifier: str) -> str:
+        identifier = identifier.strip()
         country = areas.country_code(identifier) or ""
         parent = (
             areas.country_code(identifier[:3]) if len(identifier) > 3 and not identifier[3].isalpha() else ""
@@ -41,13 +55,14 @@ def gather(harvest: Harvest, at: int) -> bool:
         return area if harvest.wants(area) else ""
 
     for number, row in harvest.sheet.body(at):
-        found = row[value] + row[formatted] and series(row[indicator], row[unit], row[subgroup])
-        if found and (area := wanted_area(row[name], row[code].strip())):
+        found = series(row[indicator], row[unit], row[subgroup])
+        if found and (row[value] or row[formatted]) and (area := wanted_area(row[name], row[code])):
             shown = row[formatted].strip()
             text = sys.intern(shown if shown.startswith(("<", ">")) else row[value] or shown)
-            harvest.entries[found[0]].append(
-                Entry(number, area, year_of(harvest, number, row[period]), found[1], text)
-            )
+            if (year := parse_year(row[period])) is None:
+                raise HivfitError(
+                    f"{harvest.sheet.label}, row {number}: '{row[period]}' is not a year. Correct it."
+                )
+            found[0].append(Entry(number, area, year, found[1], text))
         if number % 200_000 == 0:
             harvest.check_size()
-    return True

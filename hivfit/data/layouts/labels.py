@@ -1,107 +1,281 @@
-"""The columns that say whose figures a row holds, in any layout."""
+"""What a row's labels say of its figures. A label that is not understood never passes for the whole."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache, cached_property, lru_cache
+from typing import NamedTuple
 
-from hivfit.data import areas
-from hivfit.data.cells import as_text, parse_year
+from hivfit.data.ages import age_band
+from hivfit.data.cells import as_text, is_figure, is_missing, parse_year, words
 from hivfit.data.harvest import Harvest
-from hivfit.data.titles import age_band, words
+from hivfit.data.layouts.header import Header
+from hivfit.data.layouts.roles import role_of
+from hivfit.data.request import SEX_CODES
+from hivfit.data.titles import UNUSED, Title, read_title
+from hivfit.data.vocabulary import OTHER_DISEASE
 
-_ROLES = {
-    "year": r"(survey |calendar |data )?(years?|yr|date|time|period|time period|ann?ee|an[no]o?|año|jahr)( of survey)?",
-    "code": r"(country |area |location )?(code|iso( ?[23])?( code)?|iso alpha [23]( code)?)|iso 3 c|area id",
-    "name": r"(country|countries|entity|area|location|nation|pays|pa[ií]s|economy)( name|"
-    r" region| or area| territory)?|name"
-    r"|geo\w* area\w*|region subregion country or area",
-    "region": r"(region|province|state|county|district|zone|subnational|admin 1)( name)?",
-    "indicator": r"(indicator|series|measure|variable|metric)( name)?",
-    "indicator_code": r"(indicator|series) code",
-    "age": r"ages?( group| band| range| grp| name)?",
-    "sex": r"sex|gender|sex name",
-    "unit": r"units?",
-    "statistic": r"statistic|stat|bound|subgroup|quantile",
-    "kind": r"kind|(data )?type",
-    "source": r"(data )?source",
-    "survey": r"survey ?(id|name|type)?",
-}
-_WHOLE = r"|all|total|both( sexes)?|btsx|national|persons?|overall|all regions|male and female|t"
-_WORLD_REGION = (
-    r"africa|asia|europe|america|pacific|caribbean|oceania|middle east|eastern "
-    r"mediterranean|^(afr|amr|emr|eur|sear|wpr)o?$|^(ssa|esa|wca|mena|lac)$"
+WHOLE = (
+    r"|all|total|both( sex(es)?)?|bothsex|btsx|national|nationwide|persons?|people|overall|all ?(regions|areas?)|t|b|mf"
+    r"|(all|total|general|whole|entire)( population)?|everyone|none|no stratification|ensemble|tous|todos|ambos"
+    r"|(all )?(plhiv|people living with hiv)"
 )
+_ROLES = (
+    *(
+        "indicator_code",
+        "indicator",
+        "sub_indicator",
+        "age",
+        "age_from",
+        "age_to",
+        "sex",
+        "unit",
+        "multiplier",
+    ),
+    *("cause", "variant", "statistic", "facet", "subgroup", "flag", "kind", "source", "other", "remark"),
+)
+_HIV = r"(hiv|vih|aids|sida|related|infections?|disease|and| )+"
+_CENTRAL = (
+    r"(medium|median|estimates?|central|base ?line|reference|actual|observed|historical|past)( variant| pi)?"
+)
+_LETTERS = {"f": "female", "w": "female", "m": "male"}
+_MULTIPLIERS = {"0": 1, "1": 1, "3": 1000, "6": 10**6, "1000": 1000, "1000000": 10**6}
+_KINDS = {
+    "survey": r"survey|dhs|phia|\bais\b",
+    "projection": r"^(project(ion|ed)s?|forecasts?|targets?)$",
+    "antenatal": r"^antenatal$",
+}
 
 
-def role_of(title: str) -> str:
-    return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, words(title))), "")
-
-
-def label_columns(header: Sequence[str], sample: Sequence[Sequence[str]]) -> dict[str, int]:
-    """By title; for an untitled column, by what it holds."""
-    roles: dict[str, int] = {}
-    for column, title in enumerate(header):
-        roles.setdefault(role_of(title), column)
-    roles.pop("", None)
-    for column in (column for column, title in enumerate(header) if not title):
-        cells = [row[column] for row in sample if column < len(row) and row[column]]
-        if not cells:
-            continue
-        if sum(parse_year(cell) is not None for cell in cells) > 0.7 * len(cells):
-            roles.setdefault("year", column)
-        elif all(re.fullmatch(r"[A-Z\d_]*[A-Z][A-Z\d_]+", cell) for cell in cells[:10]):
-            roles.setdefault("code", column)
-        elif any(map(areas.country_code, cells)) or "code" in roles:
-            roles.setdefault("name", column)
-        elif any(cell[0].isalpha() for cell in cells):
-            roles.setdefault("indicator", column)
-    return roles
+class RowLabels(NamedTuple):
+    titles: tuple[Title, ...]
+    part: str
+    kind: str
+    source: str
 
 
 @dataclass
 class Labels:
-    """Reads those columns, row by row. An empty area repeats the one above, as merged cells leave it."""
+    """`cells` is cheap, for every row; `read` is not, and is for each distinct result of it."""
 
     harvest: Harvest
-    roles: dict[str, int]
-    _above: tuple[str, str] = ("", "")
+    header: Header
+    _indicator_above: str = ""
 
-    def cell(self, row: Sequence[str], role: str) -> str:
-        return row[self.roles[role]].strip() if role in self.roles else ""
+    @cached_property
+    def _columns(self) -> list[tuple[int, str]]:
+        return [(column, role) for role in _ROLES for column in self.header.columns(role)]
 
-    def area(self, row: Sequence[str]) -> str:
-        named = self.cell(row, "name"), self.cell(row, "code")
-        if any(named):
-            self._above = named
-        elif any(self._above):
-            self.harvest.note("rows with no country were given the one above them.")
-        country, region = areas.area(*self._above), self.cell(row, "region")
-        if (
-            region
-            and not re.fullmatch(_WHOLE, words(region))
-            and not (country and re.search(_WORLD_REGION, words(region)))
-        ):
-            return (
-                country
-                if country and areas.area(region) == country == region
-                else areas.part_of(country, region)
-            )
-        return country or self.harvest.default_area
+    @cached_property
+    def _loose(self) -> list[tuple[int, bool]]:
+        return [
+            (at, role == "remark")
+            for at, (_, role) in enumerate(self._columns)
+            if role in ("other", "remark")
+        ]
 
-    def titles(self, row: Sequence[str]) -> tuple[str, ...]:
-        """What the row says of its own figures."""
-        indicator = self.cell(row, "indicator") or self.cell(row, "indicator_code")
-        return (
-            indicator,
-            *(self.cell(row, role) for role in ("unit", "statistic", "sex", "age", "kind", "source")),
+    @cached_property
+    def _merged(self) -> dict[int, str]:
+        """Where each label stands over empty cells, as merged ones are saved, the last one seen."""
+        rows = [row for row in self.harvest.sheet.head[self.header.at + 1 :] if any(map(is_figure, row))]
+        merged = {}
+        for at, (column, role) in enumerate(self._columns):
+            pattern = "".join("x" if any(row[column : column + 1]) else "." for row in rows)
+            if role in ("sex", "age", "subgroup", "cause", "variant", "unit") and re.fullmatch(
+                r"(x\.+)+", pattern
+            ):
+                merged[at] = ""
+        return merged
+
+    @cached_property
+    def _indicator_at(self) -> int | None:
+        roles = [role for _, role in self._columns]
+        return roles.index("indicator") if "indicator" in roles and "indicator_code" not in roles else None
+
+    def cells(self, row: Sequence[str]) -> tuple[str, ...]:
+        cells = [row[column].strip() for column, _ in self._columns]
+        for at, above in self._merged.items():
+            cells[at] = self._merged[at] = cells[at] or above
+        for at, is_remark in self._loose:
+            cells[at] = cells[at] if _matters(cells[at], is_remark) else ""
+        if (named := self._indicator_at) is not None:
+            # A row of bounds, or one under a merged cell, has the indicator of the row above.
+            if _names_indicator(cells[named]):
+                self._indicator_above = cells[named]
+            else:
+                return (*cells, self._indicator_above)
+        return tuple(cells)
+
+    def read(self, cells: tuple[str, ...]) -> RowLabels:
+        by_role = {role: cell for (_, role), cell in zip(self._columns, cells, strict=False) if cell}
+        titles = [*self._indicators(by_role, cells[len(self._columns) :]), *_age_from_ends(by_role)]
+        for (column, role), cell in zip(self._columns, cells, strict=False):
+            if (cell if self.header.is_tidy else _says_anything(cell)) and (
+                title := self._qualifier(role, cell, column, by_role.get("facet", ""))
+            ):
+                titles.append(title)
+        part = next((title.part for title in titles if title.part not in ("estimate", "footnote")), "")
+        kind = words(by_role.get("kind", ""))
+        known = next(
+            (name for name, pattern in _KINDS.items() if re.search(pattern, kind)), "estimate" * bool(kind)
         )
+        return RowLabels(tuple(titles), part, known, as_text(by_role.get("source", "")))
+
+    def _indicators(self, by_role: dict[str, str], inherited: Sequence[str]) -> list[Title]:
+        """A code outranks the label beside it, and a finer label the wider one."""
+        code, label, finer = (
+            read_title(self.harvest.publisher.label(by_role.get(role, "")))
+            for role in ("indicator_code", "indicator", "sub_indicator")
+        )
+        if code.coded:
+            if label.per and code.per and label.per != code.per:
+                self.harvest.note(
+                    f"'{label.text}' gives another unit than its code {code.text}, which was followed."
+                )
+            return [code._replace(text=label.text or code.text)]
+        if finer.topics and not label.foreign:
+            label, finer = finer, Title()
+        if not label.text:
+            label = code
+        # A publisher has hundreds of near relatives of our indicators, so any strange word rules one out.
+        if label.unknown and self.harvest.publisher.closed and not label.about_hiv:
+            label = label._replace(declined=UNUSED)
+        return [title for title in (label, finer, *map(read_title, inherited)) if title.text]
+
+    def _qualifier(self, role: str, cell: str, column: int, facet: str) -> Title | None:
+        text = self.harvest.publisher.label(cell)
+        title, spaced, name = read_title(text), words(text), self.header.titles[column]
+        shown = Title(f"{name}: {cell}" if name else cell)
+        stop = shown._replace(declined=f"its {role} is not one that hivfit can use")
+        if role == "sex":
+            return self._sex(cell, title, shown)
+        if role == "age":
+            return stop if title.declined else Title(cell, age=self._age(text))
+        if role == "subgroup":
+            return self._subgroup(title, shown, name, facet)
+        if role == "unit":
+            return _unit(title, stop)
+        if role == "multiplier":
+            multiple = _MULTIPLIERS.get(cell) or (title.understood and not cell.isdigit() and title.multiple)
+            return Title(cell, multiple=multiple) if multiple else stop
+        if role == "cause":
+            return Title(cell, about_hiv=True) if re.fullmatch(_HIV, spaced) and title.about_hiv else stop
+        if role == "variant":
+            return None if re.fullmatch(f"{_CENTRAL}|{WHOLE}", spaced) else stop
+        if role == "statistic":
+            return _statistic(title, stop)
+        if role == "flag":
+            return (
+                read_title(name)
+                if cell.lower() in ("true", "yes")
+                else stop._replace(declined="it is not set")
+            )
+        if (
+            role == "kind"
+            and (title.topics or title.qualifies or title.part != "estimate")
+            and not self.header.is_tidy
+        ):
+            return title if title.understood else None
+        if role in ("other", "remark"):
+            if title.qualifies:
+                self.harvest.note(f"'{shown.text}' was taken to describe the figures of its row.")
+            return title._replace(topics=() if title.qualifies else title.topics, text=shown.text)
+        return None
+
+    def _sex(self, cell: str, title: Title, shown: Title) -> Title | None:
+        codes = {code.lower(): sex for sex, code in self.harvest.request.columns if sex in SEX_CODES}
+        spaced = words(cell)
+        sex = (
+            codes.get(cell.lower()) or _LETTERS.get(spaced) or ("both" if re.fullmatch(WHOLE, spaced) else "")
+        )
+        if sex:
+            return Title(cell, sex=sex)
+        if title.qualifies:
+            return title
+        fix = "say which is which, as in --columns male=1,female=2,both=3"
+        return shown._replace(declined=f"its code for a sex is not known ({fix})")
+
+    def _age(self, text: str) -> str:
+        if self.header.is_tidy and re.fullmatch(r"\d+(-\d+|\+)?", text):
+            return text
+        if re.fullmatch(WHOLE, words(text)):
+            return "all"
+        single = re.fullmatch(r"(\d+)(\.0+| years?)?", text)
+        return age_band(text) or (single[1] if single else as_text(text))
+
+    def _subgroup(self, title: Title, shown: Title, name: str, facet: str) -> Title | None:
+        if self.header.is_tidy and name == "group":
+            return Title(shown.text, group="" if title.text == "all" else as_text(title.text))
+        if role_of(facet) == "region" or re.fullmatch(WHOLE, words(title.text)):
+            return None
+        if title.declined:
+            return shown._replace(declined=title.declined)
+        is_plain = not facet or re.match(r"total|age|sex|gender|residence|no strat", words(facet))
+        if title.understood and is_plain and (title.qualifies or not re.search(r"\d", title.text)):
+            says = title.qualifies or title.part != "estimate" or re.search(r"\bestimate", words(title.text))
+            if says and (
+                title.part == "estimate" or re.search(r"estimate|bound|lower|upper", words(title.text))
+            ):
+                return title._replace(topics=(), text=shown.text)
+        is_group = re.search(r"group|pop|kp", words(name)) and not facet
+        return Title(shown.text, group=as_text(title.text if is_group else f"{facet or name} {title.text}"))
 
 
-def described(titles: Sequence[str]) -> tuple[list[str], str, str, str]:
-    """From `Labels.titles`: the texts that name the figures, then their age band, kind and source."""
-    indicator, unit, statistic, sex, age, kind, source = titles
-    if not re.fullmatch(_WHOLE, words(sex)):
-        statistic = f"{statistic} {'female' if words(sex)[0] in 'fw' else 'male'}"
-    band = age_band(age) or age
-    known = "survey" if re.search(r"survey|dhs|phia|\bais\b", words(kind)) else "estimate" if kind else ""
-    return [f"{indicator} {unit}".strip(), statistic.strip()], band, known, as_text(source)
+def _says_anything(cell: str) -> bool:
+    """People of unknown sex or age are not everyone."""
+    return not is_missing(cell) or words(cell) in ("unknown", "missing", "not reported")
+
+
+@lru_cache(maxsize=8192)
+def _matters(cell: str, is_remark: bool) -> bool:
+    """Whether a cell of an unknown column, or a remark, says whose figures they are or in what unit."""
+    if not cell or len(cell) > 60 or parse_year(cell):
+        return False
+    title, spaced = read_title(cell), words(cell)
+    if is_remark:
+        return title.qualifies and (title.multiple > 1 or "only" in spaced.split())
+    is_bound = title.understood and re.search(r"\b(lower|upper)\b", spaced)
+    names_topic = title.understood and title.topic not in ("", "population")
+    return bool(
+        title.qualifies or is_bound or names_topic or re.fullmatch(f"({OTHER_DISEASE})( \\w+)?", spaced)
+    )
+
+
+@cache
+def _names_indicator(cell: str) -> bool:
+    title = read_title(cell)
+    return bool(title.topics or not title.understood)
+
+
+def _age_from_ends(by_role: dict[str, str]) -> list[Title]:
+    first, last = by_role.get("age_from", ""), by_role.get("age_to", "")
+    if not first:
+        return []
+    band = f"{first}+" if not last.isdecimal() or (int(last) >= 99 and int(first) < 95) else f"{first}-{last}"
+    return [Title(band, age=(age_band(band) or band) if "age_to" in by_role or last else first)]
+
+
+def _unit(title: Title, stop: Title) -> Title | None:
+    spaced = words(title.text)
+    if re.fullmatch(
+        r"(absolute )?(number|num|count|people|persons?|cases|individuals|deaths|ps|n)( of \w+)?|#", spaced
+    ):
+        return Title("number", counted=True)
+    says = title.per or title.multiple > 1 or title.rate or title.counted
+    if title.declined or (not says and title.unknown) or (re.search(r"\bper\b", spaced) and not title.per):
+        return stop
+    return title._replace(topics=(), unknown=(), doubtful=False, part="estimate") if says else None
+
+
+def _statistic(title: Title, stop: Title) -> Title | None:
+    quantiles = {
+        "0.025": "lower",
+        "2.5": "lower",
+        "0.975": "upper",
+        "97.5": "upper",
+        "0.5": "estimate",
+        "50": "estimate",
+    }
+    if part := quantiles.get(title.text.rstrip("% ")):
+        return Title(title.text, part=part)
+    return title if title.understood and not title.text[0].isdigit() else stop

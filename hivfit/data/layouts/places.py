@@ -1,0 +1,147 @@
+"""Whose figures a row holds. A part of a country is never taken for the country."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from hivfit.data import areas
+from hivfit.data.cells import is_missing, words
+from hivfit.data.harvest import Harvest
+from hivfit.data.layouts.header import Header
+from hivfit.data.layouts.labels import WHOLE
+from hivfit.data.layouts.roles import role_of
+from hivfit.data.titles import read_title
+from hivfit.errors import HivfitError
+
+_WORLD_REGION = (
+    r"africa|asia|europe|america|pacific|caribbean|oceania|middle east|eastern "
+    r"mediterranean|^(afr|amr|emr|eur|sear|wpr)o?$|^(ssa|esa|wca|mena|lac)$"
+)
+_ROLES = ("name", "code", "place", "region", "world_region", "facet")
+
+
+@dataclass
+class Places:
+    """An empty country repeats the one above, as merged cells leave it."""
+
+    harvest: Harvest
+    header: Header
+    _above: tuple[str, str] = ("", "")
+    _known: dict[tuple[str, ...], str] = field(default_factory=dict)
+
+    @cached_property
+    def _columns(self) -> dict[str, list[int]]:
+        columns = {role: self.header.columns(role) for role in _ROLES}
+        if not columns["name"]:
+            columns["name"], columns["place"] = columns["place"][:1], columns["place"][1:]
+        return columns | {"subgroup": self.header.columns("subgroup")[:1] if columns["facet"] else []}
+
+    @cached_property
+    def _flat(self) -> list[int]:
+        return [column for columns in self._columns.values() for column in columns]
+
+    @cached_property
+    def is_named_by_file(self) -> bool:
+        """A file such as Kenya_women.csv is an area of its own, so its name says nothing of its figures."""
+        return not (self._flat or self._stated or len(self.harvest.request.countries) == 1)
+
+    def area(self, row: Sequence[str]) -> str:
+        name, code = ("".join(row[c].strip() for c in self._columns[role][:1]) for role in ("name", "code"))
+        if name or code:
+            self._above = name, code
+        elif any(self._above) and not self._columns["world_region"]:
+            self.harvest.note("rows with no country were given the one above them.")
+            name, code = self._above
+        key = (name, code, *(row[column] for column in self._flat))
+        if key not in self._known:
+            self._known[key] = self._area(name, code, row)
+        return self._known[key]
+
+    def _area(self, name: str, code: str, row: Sequence[str]) -> str:
+        cells = {role: [row[c].strip() for c in columns] for role, columns in self._columns.items()}
+        country = self._country(name, code)
+        if not country and any(cells["world_region"]):
+            return f"WHO {cells['world_region'][0]}"
+        parts = [cell for cell in cells["place"] if areas.area(cell) != country]
+        parts += [cell for cell in cells["region"] if cell != country]
+        if any(role_of(facet) == "region" for facet in cells["facet"]):
+            parts += [cell.lstrip(".") for cell in cells["subgroup"]]
+        parts = [part for part in parts if not (is_missing(part) or re.fullmatch(WHOLE, words(part)))]
+        if country:
+            parts = [part for part in parts if not re.search(_WORLD_REGION, words(part))]
+        if parts:
+            return areas.part_of(country, ", ".join(dict.fromkeys(parts)))
+        return self._within(country) if country else self._default
+
+    def _country(self, name: str, code: str) -> str:
+        columns = self._columns["name"]
+        may_be_town = bool(columns) and self.header.roles[columns[0]] == "place"
+        numbered = self.harvest.publisher.name.startswith("UN ")
+        if numbered and name.isdecimal():
+            name = areas.numbered_country(name)
+        if numbered and code.isdecimal():
+            code = areas.numbered_country(code)
+        if re.fullmatch(WHOLE, words(name)) and not code and not areas.country_code(name):
+            return ""
+        area = areas.area(name, code)
+        is_part = re.match(r"([A-Z]{3})_\d", code)
+        if is_part and (parent := areas.country_code(is_part[1])) and self.harvest.publisher.fractions:
+            return areas.part_of(parent, name or code)
+        # Beside a country's code, an area or a location that is no country is a part of it.
+        if may_be_town and name and not self.harvest.publisher.name and not areas.named_country(name):
+            return areas.part_of(area, name) if areas.country_code(area) else area
+        return area
+
+    def _within(self, country: str) -> str:
+        """A heading may narrow the whole table to one place."""
+        for text in self.header.preamble if not self.harvest.publisher.name else ():
+            title = read_title(text)
+            is_about_figures = title.unknown and (title.topics or re.search(r"survey|study", words(text)))
+            if (place := areas.place_in(country, text) if is_about_figures else "") and words(place).split()[
+                0
+            ] in title.unknown:
+                self.harvest.note(
+                    f"its heading names {place}, so the figures are not taken for the country's."
+                )
+                return areas.part_of(country, place)
+        return country
+
+    @cached_property
+    def _stated(self) -> str:
+        """The country in the table's name or headings."""
+        asked = self.harvest.request.countries
+        for text in (*self.harvest.sheet.names, *self.header.preamble):
+            title = read_title(text)
+            is_narrower = (
+                title.sex or title.group or title.part != "estimate"
+            ) and text == self.harvest.sheet.names[-1]
+            if code := areas.country_code(text) or (title.country if asked or not is_narrower else ""):
+                return code
+        # A heading about one other country is not overruled by --country.
+        named = {
+            code
+            for text in self.header.preamble
+            if read_title(text).topics
+            for code in areas.countries_in(text)
+        }
+        return (
+            named.pop() if len(named) == 1 and asked and not named & set(map(areas.identity, asked)) else ""
+        )
+
+    @cached_property
+    def _default(self) -> str:
+        """For a table with no column of areas: the country that it names, else the one asked for, else its name."""
+        asked = self.harvest.request.countries
+        if self._stated:
+            return self._within(self._stated)
+        if len(asked) == 1:
+            if not areas.country_code(asked[0]) and (close := areas.suggestions(asked[0], cutoff=0.8)):
+                raise HivfitError(f"unknown country '{asked[0]}'. Did you mean {' or '.join(close)}?")
+            country = areas.area(asked[0])
+            return self._within(country) if areas.country_code(country) else country
+        name = re.sub("_+", " ", self.harvest.sheet.names[-1]).strip()
+        self.harvest.note(
+            f"names no country, so its area is '{name}'. Use --country, or name the file after the country."
+        )
+        return name

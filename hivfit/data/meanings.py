@@ -1,0 +1,227 @@
+"""Puts together what a figure's column, row and headings say of it."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from hivfit.data.ages import limits
+from hivfit.data.cells import words
+from hivfit.data.titles import UNUSED, Title, read_title
+from hivfit.data.vocabulary import TOPICS, WIDE_TOPICS
+from hivfit.indicators import READABLE
+
+UNNAMED = "no title says which indicator it is"
+_COUNT_OF = {"prevalence": "plhiv", "incidence": "new_infections", "art_coverage": "on_art"}
+_ART = {"on_art", "art_coverage"}
+_IMPLIED_SEX = {"circumcision": "male", "new_circumcisions": "male", "women_share": "female"}
+
+
+class Meaning(NamedTuple):
+    """`per` and `age` are empty where the file does not say. Series of one `column` share a unit."""
+
+    indicator: str
+    age: str
+    per: int
+    multiple: int
+    sex: str = "both"
+    group: str = "all"
+    counted: bool = False
+    part: str = "estimate"
+    kind: str = ""
+    source: str = ""
+    column: int = 0
+
+    @property
+    def is_everyone(self) -> bool:
+        return self.sex == "both" and self.group == "all"
+
+
+class Declined(NamedTuple):
+    text: str
+    reason: str
+
+
+def heading(text: str, *, is_name: bool = False) -> Title:
+    """A title row, or the name of a sheet or a file. These are written more loosely than a column's title."""
+    title = read_title(text)
+    spaced = words(text)
+    if not (title.understood and re.search(r"^\w+$|\b(lower|upper)\b", spaced)) or " and " in spaced:
+        title = title._replace(part="estimate")
+    # In a name such as export_10-12, the numbers are a date.
+    if not title.topics and (span := limits(title.age)) and not _is_usual_band(*span):
+        title = title._replace(age="")
+    return title._replace(foreign=title.foreign and bool(title.declined)) if is_name else title
+
+
+def _is_usual_band(first: int, after: float) -> bool:
+    return (first % 5 == 0 or first == 18) and (after == float("inf") or after % 5 == 0)
+
+
+def combine(
+    titles: Sequence[Title], labels: Sequence[Title], headings: Sequence[Title], option: str = ""
+) -> Meaning | Declined:
+    """From a column's titles, its row's labels and the headings over both; `option` is the user's indicator.
+
+    The nearer a text stands to the figure, the more it counts, and a code counts more than any words.
+    """
+    own = sorted(
+        [*labels, *titles], key=lambda title: bool(title.topics) + bool(title.topics and not title.coded)
+    )
+    texts = [title.text for title in (*titles, *labels) if title.text]
+    shown = " ".join(text for text in texts if text.lower() not in ("value", "val")) or " ".join(texts)
+    if reason := next((title.declined for title in own if title.declined), ""):
+        return Declined(shown, reason)
+    about_hiv = any(title.about_hiv for title in own)
+    if strange := next(
+        (t for t in own if t.narrowed or (t.doubtful and (t.about_hiv or not about_hiv))), None
+    ):
+        return Declined(shown, _strange(strange))
+    named = _most_exact([title for title in titles if title.topics]) or _most_exact(labels)
+    if named is None:
+        return _borrowed(own, headings, option, shown)
+    if any(
+        title.topic not in ("", named.topic, *WIDE_TOPICS)
+        for title in (titles if named in titles else labels)
+    ):
+        return Declined(shown, "its titles name two indicators")
+    if unread := next(
+        (t for t in own if t.unknown and not (t.topics or t.about_hiv or _is_figure_title(t, titles))), None
+    ):
+        return Declined(shown, _strange(unread))
+    for title in headings:
+        is_about_it = _speaks_of(title, named.topic) and named.topic != "population"
+        if is_about_it and (title.narrowed or (title.foreign and not about_hiv)):
+            return Declined(title.text, title.declined or _strange(title))
+    return _meaning(named, [t for t in own if t in titles or _speaks_of(t, named.topic)], headings, shown)
+
+
+def filled_in(meaning: Meaning, title: Title) -> Meaning | None:
+    """With what a footer adds. None if that makes a rate of a count."""
+    if not _speaks_of(title, meaning.indicator):
+        return meaning
+    is_count = READABLE[meaning.indicator].scale == "count"
+    if is_count and not meaning.counted and title.per and _unit_fits(title, meaning.indicator):
+        return None
+    return meaning._replace(
+        age=meaning.age if meaning.age not in ("", "adult") else title.age or meaning.age,
+        per=meaning.per or (0 if is_count else title.per),
+        multiple=max(meaning.multiple, title.multiple),
+        sex=title.sex or meaning.sex if meaning.sex == "both" else meaning.sex,
+        group=title.group or meaning.group if meaning.group == "all" else meaning.group,
+    )
+
+
+def _is_figure_title(title: Title, titles: Sequence[Title]) -> bool:
+    """The row names the indicator, so the one column of figures may be titled anything."""
+    return title in titles and not any(own.topics for own in titles)
+
+
+def _strange(title: Title) -> str:
+    return f"'{' '.join(title.unknown)}' may mean something other than HIV in the whole population"
+
+
+def _most_exact(titles: Iterable[Title]) -> Title | None:
+    order = list(TOPICS)
+
+    def rank(title: Title) -> tuple[bool, int]:
+        return not title.coded, order.index(title.topic) if title.topic in order else -1
+
+    return min((title for title in titles if title.topics), key=rank, default=None)
+
+
+def _borrowed(own: Sequence[Title], headings: Sequence[Title], option: str, shown: str) -> Meaning | Declined:
+    """The figure's own titles name no indicator."""
+    speaking = [title for title in headings if title.topics or title.foreign or title.coded]
+    first = next(
+        (title for title in speaking if title.topic != "population"), speaking[0] if speaking else None
+    )
+    unknown = [word for title in own for word in title.unknown]
+    if first and all(_abbreviates(word, first.text) for word in unknown):
+        if option in first.topics and first.declined.startswith("it names"):
+            return _meaning(Title(topics=(option,)), own, headings, shown)
+        if first.declined or first.narrowed or first.foreign:
+            return Declined(first.text, first.declined or _strange(first))
+        return _meaning(first, own, headings, shown or first.text)
+    if option:
+        return _meaning(Title(topics=(option,), counted=option == "on_art"), own, headings, shown)
+    return Declined(shown, UNNAMED)
+
+
+def _abbreviates(word: str, text: str) -> bool:
+    """As `womehiv` does "share of women living with HIV"."""
+    starts = {own[:length] for own in words(text).split() for length in range(3, len(own) + 1)}
+    return bool(starts and re.fullmatch(f"({'|'.join(map(re.escape, starts))}){{2,}}", word))
+
+
+def _speaks_of(title: Title, topic: str) -> bool:
+    topics = set(title.topics)
+    # "Population (thousands)" is about the population. "Adult population" only says whom the figures are of.
+    if title.about_hiv or (title.qualifies and title.multiple == 1):
+        topics -= {"population"}
+    return not topics or topic in title.topics or bool(topic in _ART and topics & _ART)
+
+
+def _meaning(named: Title, own: Sequence[Title], headings: Sequence[Title], shown: str) -> Meaning | Declined:
+    topic = "population" if named.topic == "group_size" else named.topic
+    agreeing = [named, *(title for title in headings if _speaks_of(title, topic))]
+    # A heading's unit is for the columns that it can fit: "(%)" over a table says nothing of its counts.
+    unit_from = [*own, *(title for title in agreeing if _unit_fits(title, topic))]
+    per = _first(unit_from, "per", 0)
+    multiple = next((title.multiple for title in (*own, *agreeing) if title.multiple > 1), 1)
+    says_unit = [*own, named]
+    counted = any(title.counted or title.multiple > 1 for title in says_unit)
+    if counted and not any(title.per for title in says_unit):
+        per = 0
+    indicator = _indicator(topic, says_unit, per, counted)
+    if not indicator:
+        unit = next((title.text for title in unit_from if title.per and title.text not in shown), "")
+        return Declined(f"{shown} {unit}", UNUSED)
+    sexes = [title.sex for title in own if title.sex]
+    sex = next((sex for sex in sexes if sex != "both"), _first([*own, *headings], "sex", "both"))
+    groups = dict.fromkeys(name for title in own for name in title.group.split(" & ") if name)
+    group = " & ".join(groups) or _first(headings, "group", "all")
+    if named.topic == "group_size" and group == "all":
+        return Declined(shown, "it does not say which group's size it is")
+    ages = [title.age for title in (*own, *agreeing) if title.age]
+    return Meaning(
+        indicator,
+        next((age for age in ages if age != "adult"), ages[0] if ages else ""),
+        per,
+        multiple,
+        _IMPLIED_SEX.get(indicator, sex),
+        group,
+        counted,
+        next(
+            (title.part for title in agreeing if title in headings and title.part in ("lower", "upper")),
+            "estimate",
+        ),
+    )
+
+
+def _unit_fits(title: Title, topic: str) -> bool:
+    is_rate = title.per > 100 and topic != "population"
+    return is_rate or READABLE[topic].scale != "count" or topic in title.topics
+
+
+def _first(titles: Iterable[Title], facet: str, default: Any) -> Any:
+    return next((value for title in titles if (value := getattr(title, facet))), default)
+
+
+def _indicator(topic: str, titles: Sequence[Title], per: int, counted: bool) -> str:
+    """A topic in its unit. A relative of an indicator, such as a death rate, gives ''."""
+    rate = any(title.rate for title in titles)
+    if topic in _ART:
+        wording = " ".join(words(title.text) for title in titles)
+        reads_as_people = topic == "on_art" or re.search(
+            r"\b(on|receiving) (art|arvs?|anti|treatment)", wording
+        )
+        return "on_art" if not (per or rate) and (counted or reads_as_people) else "art_coverage"
+    if topic == "new_infections" and per:
+        return "incidence"
+    if READABLE[topic].scale == "count":
+        return "" if per or rate else topic
+    if counted and not per and READABLE[topic].scale != "number":
+        # Only a column of units turns prevalence into people: "prevalence, number" may be a sample's size.
+        by_unit = any(title.counted and not title.topics and title.text == "number" for title in titles)
+        return _COUNT_OF.get(topic, "") if by_unit else ""
+    return topic

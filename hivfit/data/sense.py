@@ -1,0 +1,227 @@
+"""Checks, before a fit, that one area's series agree with one another to well within a power of ten.
+
+Releases, sources and age bands differ by tens of per cent, so the limits are wide: they catch units, not errors.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from hivfit.data.ages import tiling
+from hivfit.data.country_sizes import population_gap, rough_population
+from hivfit.data.tidy import numbers, without_strata
+from hivfit.errors import HivfitError
+from hivfit.indicators import ADULTS
+
+_ADULT_SHARE = 0.5
+# Adults with HIV leave ages 15-49, by death or age, or are diluted by growth, at about this rate a year.
+_USUAL_LOSS = 0.06
+_FEWEST_YEARS = 5
+_USUAL_DEATH_RATE = 0.025
+_USUAL_INFECTION_RATE = 0.07
+_WIDE_AGES = (ADULTS, "15+", "all")
+# Prevalence is published to a tenth of a point.
+_ROUNDING = 0.001
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    """`ratio` is what the table gives over what the rest of it implies, by year."""
+
+    subject: str
+    ratio: pd.Series
+    basis: str
+    usual: tuple[float, float]
+    cause: str
+    yearly: bool = False
+
+    def fault(self) -> str:
+        """The whole series may be out, or, by a wider margin, one year of it."""
+        ratio = self.ratio[np.isfinite(self.ratio) & (self.ratio > 0)]
+        if ratio.empty:
+            return ""
+        low, high = self.usual
+        if not low <= (typical := ratio.median()) <= high:
+            return f"{self.subject} is {_times(typical)} {self.basis}. {self.cause}"
+        slips = ratio[(ratio < low / 2) | (ratio > high * 2)]
+        if self.yearly and len(slips):
+            slip = f"in {slips.index[0]} is {_times(slips.iloc[0])}"
+            return f"{self.subject} {slip} {self.basis}. Check its decimal point."
+        return ""
+
+
+def _times(ratio: float) -> str:
+    size = float(f"{max(ratio, 1 / ratio):.2g}") if ratio else math.inf
+    return f"about {size:,.10g} times too {'large' if ratio > 1 else 'small'} for"
+
+
+def check_sense(table: pd.DataFrame) -> None:
+    if faults := senseless(table):
+        raise HivfitError("\n".join(faults))
+
+
+def senseless(table: pd.DataFrame) -> list[str]:
+    """What is out by a power of ten, each with its likely cause."""
+    totals = without_strata(table)
+    if totals.empty:
+        return []
+    area = _Area(totals)
+    # A wrong population would also put every count out, and hide the cause.
+    return list(area.population_faults()) or [fault for one in area.comparisons() if (fault := one.fault())]
+
+
+class _Area:
+    def __init__(self, table: pd.DataFrame) -> None:
+        self.name = table["country"].iloc[0]
+        ordered = table.assign(value=numbers(table["estimate"])).dropna(subset="value").sort_values("kind")
+        self._series = {
+            key: rows.drop_duplicates("year").set_index("year")["value"].sort_index()
+            for key, rows in ordered.groupby(["indicator", "age"])
+        }
+
+    def series(self, indicator: str, *ages: str) -> pd.Series:
+        """For the first of these bands that the table has, or can add up."""
+        bands = [age for own, age in self._series if own == indicator]
+        for age in ages:
+            parts = tiling(age, bands) if indicator == "population" else [age] * (age in bands)
+            if parts:
+                return (
+                    pd.concat([self._series[indicator, part] for part in parts], axis=1)
+                    .sum(axis=1, skipna=False)
+                    .dropna()
+                )
+        return pd.Series(index=pd.Index([], dtype=int), dtype=float)
+
+    def population_faults(self) -> Iterator[str]:
+        for age in ("all", "15+", "15-64", ADULTS):
+            people = self.series("population", age)
+            gaps = {year: population_gap(self.name, year, age, size) or 1 for year, size in people.items()}
+            if wrong := [year for year, gap in gaps.items() if gap != 1]:
+                year = min(wrong, key=lambda year: abs(year - 2020))
+                yield (
+                    f"the population ({age}) of {people[year]:,.0f} in {year} is {_times(gaps[year])} {self.name}, "
+                    f"which has some {rough_population(self.name):,} people. It may be in thousands, have a slipped "
+                    "decimal point, or be for a part of the country. Correct it, or add it again with --unit."
+                )
+                return
+
+    def adults(self, years: pd.Index) -> pd.Series:
+        people = self.series("population", ADULTS)
+        people = people if len(people) else _ADULT_SHARE * self.series("population", "all")
+        if people.empty:
+            return people
+        near = years[(years >= people.index.min() - 10) & (years <= people.index.max() + 10)]
+        return pd.Series(np.interp(near, people.index, people), near)
+
+    def comparisons(self) -> Iterator[_Comparison]:
+        yield from self._rates_and_counts()
+        yield from self._deaths()
+
+    def _deaths(self) -> Iterator[_Comparison]:
+        cause = "Check whether deaths are in thousands or per 100,000, or are from all causes."
+        for age in _WIDE_AGES:
+            names = ("aids_deaths", "new_infections", "plhiv")
+            both = pd.concat({name: self.series(name, age) for name in names}, axis=1).dropna()
+            if len(both) >= _FEWEST_YEARS:
+                deaths, infections, living = (both[name] for name in names)
+                lost = infections.sum() - (living.iloc[-1] - living.iloc[0])
+                ratio = deaths.sum() / max(lost, _USUAL_DEATH_RATE * living.sum())
+                yield _Comparison(
+                    "the number of AIDS deaths",
+                    pd.Series([ratio]),
+                    "the infections that came before",
+                    (0, 5),
+                    cause,
+                )
+        untreated = (
+            self.series("prevalence", ADULTS).loc[lambda prevalence: prevalence >= 1].loc[1998:2004].index
+        )
+        rate = self.series("aids_deaths", *_WIDE_AGES) / self.series("plhiv", *_WIDE_AGES)
+        yield _Comparison(
+            "the number of AIDS deaths",
+            rate.reindex(untreated) / (2 * _USUAL_DEATH_RATE),
+            "the years before treatment",
+            (0.18, math.inf),
+            cause,
+        )
+
+    def _rates_and_counts(self) -> Iterator[_Comparison]:
+        prevalence, incidence = (
+            self.series("prevalence", ADULTS) / 100,
+            self.series("incidence", ADULTS) / 1000,
+        )
+        plhiv, infections = (self.series(name, *_WIDE_AGES) for name in ("plhiv", "new_infections"))
+        counts = "Check whether the count is in thousands or per 100,000"
+        yield _Comparison(
+            "the number of people living with HIV",
+            plhiv / (prevalence * self.adults(prevalence.index)),
+            "prevalence times population",
+            (0.3, 4),
+            f"{counts}, and whether prevalence is a fraction or per 1,000.",
+            yearly=True,
+        )
+        if self.series("population", ADULTS, "all").empty and (size := rough_population(self.name)):
+            yield _Comparison(
+                "the number of people living with HIV",
+                plhiv / (prevalence * _ADULT_SHARE * size),
+                f"prevalence in a country of some {size:,} people",
+                (0.08, 8),
+                f"{counts}, or is for a part of the country, and whether prevalence is a fraction.",
+            )
+        yield _Comparison(
+            "incidence",
+            _supply(prevalence, incidence),
+            "the course of prevalence",
+            (0.25, 5),
+            "It should be per 1,000: check whether it is per 100 or per 100,000, and whether prevalence is a fraction.",
+        )
+        uninfected = self.adults(incidence.index) * (1 - prevalence.reindex(incidence.index).fillna(0))
+        yield _Comparison(
+            "the number of new infections",
+            infections / (incidence * uninfected),
+            "incidence times population",
+            (0.3, 4),
+            f"{counts}, and whether incidence is per 100 rather than per 1,000.",
+        )
+        for age in _WIDE_AGES:
+            living = self.series("plhiv", age)
+            yield _Comparison(
+                f"the number on ART ({age})",
+                self.series("on_art", age) / (living * self.series("art_coverage", age) / 100),
+                "ART coverage times people living with HIV",
+                (0.25, 4),
+                f"{counts}, and whether coverage is a fraction.",
+                yearly=True,
+            )
+        for name, label, usual_rate in (
+            ("aids_deaths", "AIDS deaths", _USUAL_DEATH_RATE),
+            ("new_infections", "new infections", _USUAL_INFECTION_RATE),
+        ):
+            yield _Comparison(
+                f"the number of {label}",
+                self.series(name, *_WIDE_AGES) / (usual_rate * plhiv),
+                "the number of people living with HIV",
+                (0.02, 30),
+                "Check whether either is in thousands or per 100,000.",
+            )
+
+
+def _supply(prevalence: pd.Series, incidence: pd.Series) -> pd.Series:
+    """The infections that incidence gives, over those that prevalence needs, across all the years that have both."""
+    if prevalence.empty:
+        return prevalence
+    years = incidence.index[
+        (incidence.index >= prevalence.index.min()) & (incidence.index <= prevalence.index.max())
+    ]
+    if len(years) < 2 or years[-1] - years[0] + 1 < _FEWEST_YEARS:
+        return pd.Series(dtype=float)
+    every = np.arange(years[0], years[-1] + 1)
+    level, rate = np.interp(every, prevalence.index, prevalence), np.interp(every, incidence.index, incidence)
+    supplied, upkeep = (rate * (1 - level))[1:].sum(), _USUAL_LOSS * level[1:].sum()
+    needed = level[-1] - level[0] + upkeep
+    # The benefit of the doubt goes each way: to rounding, and to a fall that is due to deaths alone.
+    least, most = needed - _ROUNDING, max(needed, upkeep) + _ROUNDING / 10
+    return pd.Series([supplied / min(max(supplied, least), most) if supplied else math.nan])

@@ -1,0 +1,105 @@
+"""Figures for both sexes, where a table has only each sex's. Counts add up; shares need their populations."""
+
+import math
+from collections import defaultdict
+from typing import NamedTuple
+
+import pandas as pd
+
+from hivfit.data.ages import tiling
+from hivfit.data.tidy import COLUMNS, PLAIN_KINDS, SERIES, STRATA, Figure, figure
+from hivfit.indicators import CASCADE, READABLE
+
+COMBINED = ", sexes combined"
+_SEXES = ("female", "male")
+
+
+class _Cell(NamedTuple):
+    country: str
+    year: int
+    age: str
+
+
+def without_combined(table: pd.DataFrame) -> pd.DataFrame:
+    return table[~table["source"].str.endswith(COMBINED)]
+
+
+def with_combined(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Only a series with no figure at all for both sexes gets any, and they have no bounds."""
+    plain = table[(table["group"] == "all") & table["kind"].isin(PLAIN_KINDS)]
+    by_sex = plain[plain["sex"].isin(_SEXES)]
+    given = set(
+        plain.loc[plain["sex"] == "both", SERIES].drop_duplicates().itertuples(index=False, name=None)
+    )
+    pairs = by_sex[by_sex["sex"] == "female"].merge(by_sex[by_sex["sex"] == "male"], on=[*SERIES, "year"])
+    pairs = pairs[[key not in given for key in pairs[SERIES].itertuples(index=False, name=None)]]
+    if pairs.empty:
+        return table
+    weights, rows, said = _Weights(by_sex), [], {}
+    columns = [*SERIES, "year", "estimate_x", "estimate_y", "source_x", "source_y"]
+    for country, indicator, age, kind, year, female, male, *sources in pairs[columns].itertuples(index=False):
+        figures = figure(female), figure(male)
+        if READABLE[indicator].scale == "count":
+            total, how = _sum(*figures), "is the sum of women and men, without bounds"
+        else:
+            total = _weighted(figures, weights.of(indicator, _Cell(country, year, age)))
+            how = "is the mean of women and men, weighted by their numbers, without bounds"
+        if not math.isnan(total.value):
+            source = " and ".join(dict.fromkeys(sources)) + COMBINED
+            rows.append((country, year, indicator, age, str(total), "", "", kind, source, "both", "all"))
+            said[indicator] = f"{indicator} for both sexes {how}."
+        elif READABLE[indicator].scale != "count" and indicator in ("prevalence", "incidence", *CASCADE):
+            needed = "people living with HIV" if indicator in CASCADE else "population"
+            said.setdefault(
+                indicator, f"{indicator} is given for each sex, and needs each sex's {needed} to be combined."
+            )
+    notes += said.values()
+    combined = pd.concat([table, pd.DataFrame(rows, columns=COLUMNS + STRATA)]) if rows else table
+    return combined.sort_values([*SERIES, *STRATA, "year"], ignore_index=True)
+
+
+def _sum(female: Figure, male: Figure) -> Figure:
+    """Two limits of one side add up to a limit. A limit and a number give nothing that is known."""
+    return Figure(female.value + male.value, female.censor) if female.censor == male.censor else Figure()
+
+
+def _weighted(figures: tuple[Figure, Figure], weights: list[float]) -> Figure:
+    if not sum(weights) > 0 or figures[0].censor != figures[1].censor:
+        return Figure()
+    mean = sum(one.value * weight for one, weight in zip(figures, weights, strict=True)) / sum(weights)
+    return Figure(float(f"{mean:.6g}"), figures[0].censor)
+
+
+class _Weights:
+    """Each sex's number of the people that a share is of."""
+
+    def __init__(self, by_sex: pd.DataFrame) -> None:
+        self._figures: dict[tuple[str, int, str, str], dict[str, float]] = defaultdict(dict)
+        rows = by_sex[by_sex["indicator"].isin(["population", "plhiv", "prevalence"])]
+        for country, year, indicator, sex, age, text in rows[
+            ["country", "year", "indicator", "sex", "age", "estimate"]
+        ].itertuples(index=False):
+            if not (own := figure(text)).censor:
+                self._figures[country, year, indicator, sex][age] = own.value
+
+    def of(self, indicator: str, cell: _Cell) -> list[float]:
+        if indicator in CASCADE:
+            return [self._infected(cell, sex) for sex in _SEXES]
+        if indicator == "incidence":
+            return [self._count("population", cell, sex) - self._infected(cell, sex) for sex in _SEXES]
+        return [
+            self._count("population", cell, sex) if indicator == "prevalence" else math.nan for sex in _SEXES
+        ]
+
+    def _count(self, indicator: str, cell: _Cell, sex: str) -> float:
+        bands = self._figures.get((cell.country, cell.year, indicator, sex), {})
+        parts = tiling(cell.age, bands)
+        return sum(bands[part] for part in parts) if parts else math.nan
+
+    def _infected(self, cell: _Cell, sex: str) -> float:
+        if not math.isnan(counted := self._count("plhiv", cell, sex)):
+            return counted
+        prevalence = self._figures.get((cell.country, cell.year, "prevalence", sex), {}).get(
+            cell.age, math.nan
+        )
+        return self._count("population", cell, sex) * prevalence / 100
