@@ -10,6 +10,7 @@ from hivfit.analysis import published
 from hivfit.data.country_data import CountryData
 from hivfit.data.reading import read_files
 from hivfit.data.request import Request, parse_columns
+from hivfit.data.sense import check_sense
 from hivfit.errors import HivfitError
 from hivfit.models import Model, load_model
 from hivfit.setting_checks import validated
@@ -51,6 +52,7 @@ def fit(data: pd.DataFrame, model: str | Path | Model = "cascade", **settings: A
     from hivfit.fitting.sampling.bayes import bayesian_fit
 
     country = CountryData.from_table(data)
+    check_sense(data)
     declared, options = _model(model), validated(FitSettings, settings)
     calibrations(declared, options)
     return bayesian_fit(declared, country, options, point_fit(declared, country, options))

@@ -136,6 +136,10 @@ def test_what_is_said_is_understood(read, text, expected):
         ("year,indicator,method,value / 2001,ART coverage,VLS,50", "two indicators"),
         ("HIV prevalence in Zambia: a review / year,value / 2001,12", "ZMB"),
         ("year,Circumcised men HIV positive (%) / 2001,12", "positive"),
+        (
+            "PrEP by country / Nation,Started,Approved,Renewed / England,9650,2016,2022 / Kenya,500,2015,2020",
+            "found no table",
+        ),
         ("year,Second 90 (%) / 2001,80", "diagnosed or treated"),
         ("year,Virally suppressed (% of those on ART) / 2001,80", "diagnosed or treated"),
         ("year,Not on ART (%) / 2001,20", "Not on ART"),

@@ -6,22 +6,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
 from hivfit.data.cells import dated, is_figure, parse_year, period_middle, words
-from hivfit.data.harvest import ONE_STRATUM, Entry, Harvest
+from hivfit.data.harvest import Entry, Harvest
 from hivfit.data.layouts.figure_columns import FigureColumn, figure_columns
 from hivfit.data.layouts.header import Header, check_titles, find_header, is_row_of_years
-from hivfit.data.layouts.labels import Labels, RowLabels
+from hivfit.data.layouts.labels import Labels
 from hivfit.data.layouts.places import Places
 from hivfit.data.layouts.roles import role_of
 from hivfit.data.layouts.sorting import Sorter, Target
-from hivfit.data.meanings import UNNAMED, Declined, Meaning, combine, filled_in, heading
+from hivfit.data.meanings import Meaning, filled_in, heading
 from hivfit.data.publishers import WORLD_BANK
 from hivfit.data.titles import UNUSED, Title, read_remark, read_title
-from hivfit.data.vocabulary import KEY_POPULATIONS
 from hivfit.errors import HivfitError
-from hivfit.indicators import DEMOGRAPHY, READABLE
 
 _SUMMARY_ROW = r"(grand )?total|sum|mean|average|median|source|notes?"
 
@@ -155,7 +152,9 @@ class _Grid:
                 raise self._second_table(number)
             return filled[0] if row[0].strip() and not role_of(filled[0]) else ""
         is_header = any(role_of(cell) == "year" for cell in filled[:3]) and not any(map(is_figure, filled))
-        has_figures = any(re.search(r"\d", row[c]) and (len(filled) > 1 or is_figure(row[c])) for c in figures)
+        has_figures = any(
+            re.search(r"\d", row[c]) and (len(filled) > 1 or is_figure(row[c])) for c in figures
+        )
         if has_figures and not is_header:
             name = "".join(row[column] for column in self.header.columns("name")[:1])
             is_sum = self.header.years and re.fullmatch(r"(grand )?total|sum|mean|average", words(name))
@@ -184,9 +183,7 @@ class _Grid:
             "Put each table on a sheet or in a file of its own."
         )
 
-    def _unusual_year(
-        self, number: int, row: Sequence[str], column: int, chosen: list[Target]
-    ) -> int | None:
+    def _unusual_year(self, number: int, row: Sequence[str], column: int, chosen: list[Target]) -> int | None:
         """A footer has no year and no figure. A row with a figure must not vanish."""
         cell = row[column].strip()
         year = parse_year(cell)
@@ -210,4 +207,3 @@ class _Grid:
                 f"{self.harvest.sheet.label}, row {number}: '{cell}' is not a year. Write it as 2013 or 2013-14."
             )
         return year
-

@@ -227,9 +227,7 @@ def _has_years(header: Header, below: Rows) -> bool:
             header.years = {}
             return bool(header.stacks)
     named = any(role_of(header.titles[column]) for column in header.columns("name", "place", "code"))
-    has_data = any(
-        is_figure(title) and not parse_year(title) for title in header.titles if not title.isdecimal()
-    )
+    has_data = any(is_figure(title) and not parse_year(title) for title in header.titles)
     return not has_data and (len(set(header.years.values())) > 1 or (bool(header.years) and named))
 
 

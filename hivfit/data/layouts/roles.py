@@ -144,11 +144,17 @@ def _role_by_content(title: str, column_cells: Sequence[str], roles: dict[int, s
     if re.search(r" (id|code)$", words(title)):
         return "ignore"
     bands = [cell for cell in cells if not is_figure(cell) and read_title(cell).age]
-    is_empty_dimension = not cells and said.part == "estimate" and not said.topics and re.search(_SUBGROUP, words(title))
-    return "subgroup" if is_empty_dimension or (not figures_before and 2 * len(bands) > len(cells)) else "figure"
+    is_empty_dimension = (
+        not cells and said.part == "estimate" and not said.topics and re.search(_SUBGROUP, words(title))
+    )
+    return (
+        "subgroup" if is_empty_dimension or (not figures_before and 2 * len(bands) > len(cells)) else "figure"
+    )
 
 
-def _role_of_words(said: Title, cells: list[str], taken: set[str], column: int, leads: bool, is_full: bool) -> str:
+def _role_of_words(
+    said: Title, cells: list[str], taken: set[str], column: int, leads: bool, is_full: bool
+) -> str:
     """For a column of words, titled `said`. It `leads` if it stands before all figures."""
     if {cell.lower() for cell in cells} <= _FLAGS:
         return "flag" if said.qualifies else "other"
@@ -157,10 +163,17 @@ def _role_of_words(said: Title, cells: list[str], taken: set[str], column: int, 
     is_corner = column == 0 and said.topic not in ("", "population")
     is_dimension = bool(re.search(_SUBGROUP, words(said.text))) and not is_corner
     are_codes = all(re.fullmatch(r"[A-Z\d_]*[A-Z][A-Z\d_]+", cell) for cell in cells[:10])
-    if is_untitled and are_codes and "code" not in taken and not any(one.qualifies or one.topics for one in labels):
+    if (
+        is_untitled
+        and are_codes
+        and "code" not in taken
+        and not any(one.qualifies or one.topics for one in labels)
+    ):
         return "code"
     countries = sum(bool(named_country(cell)) for cell in cells)
-    are_areas = countries > (0 if is_untitled or said.topics else len(cells) / 2) or (is_untitled and "code" in taken)
+    are_areas = countries > (0 if is_untitled or said.topics else len(cells) / 2) or (
+        is_untitled and "code" in taken
+    )
     if leads and are_areas and not taken & {"name", "place"}:
         return "name"
     named = [label for label in labels if set(label.topics) - {"population"}]
