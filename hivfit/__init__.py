@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from hivfit.errors import HivfitError
 
 if TYPE_CHECKING:
-    from hivfit.api import analyse, fit, forecast, read, reproduction_numbers, simulate
+    from hivfit.api import analyse, fit, forecast, pymc_model, read, reproduction_numbers, simulate
     from hivfit.fitting.storage.result import Fit, load_fit
 
 __version__ = "0.1.0"
@@ -20,6 +20,7 @@ __all__ = [
     "fit",
     "forecast",
     "load_fit",
+    "pymc_model",
     "read",
     "reproduction_numbers",
     "simulate",

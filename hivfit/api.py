@@ -18,6 +18,8 @@ from hivfit.settings import FitSettings
 from hivfit.tables import stacked
 
 if TYPE_CHECKING:
+    import pymc as pm
+
     from hivfit.fitting.storage.result import Fit
 
 
@@ -56,6 +58,17 @@ def fit(data: pd.DataFrame, model: str | Path | Model = "cascade", **settings: A
     declared, options = _model(model), validated(FitSettings, settings)
     calibrations(declared, options)
     return bayesian_fit(declared, country, options, point_fit(declared, country, options))
+
+
+def pymc_model(data: pd.DataFrame, model: str | Path | Model = "cascade", **settings: Any) -> "pm.Model":
+    """What `fit` samples, as a PyMC model to draw, extend and sample yourself."""
+    from hivfit.fitting.problem.building import build_problem
+    from hivfit.fitting.sampling.named_model import named_model, with_accurate_steps
+
+    country = CountryData.from_table(data)
+    check_sense(data)
+    problem = build_problem(_model(model), country, validated(FitSettings, settings))
+    return named_model(with_accurate_steps(problem))
 
 
 def reproduction_numbers(result: "Fit") -> pd.DataFrame:

@@ -15,9 +15,10 @@ HOSTILE = "=<script>alert(1)</script>"
 COMMAND = [sys.executable, "-c", "from hivfit.cli import main; main()", "run"]
 
 
-def documented(page):
-    """The first Python example on a page of the docs."""
-    return re.search(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)[1]
+def documented(page, heading=""):
+    """The first Python example on a page of the docs, or after one of its headings."""
+    text = (ROOT / "docs" / page).read_text()
+    return re.search(r"```python\n(.*?)```", text[text.index(f"# {heading}") :], re.DOTALL)[1]
 
 
 class Workspace:

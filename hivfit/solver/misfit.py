@@ -6,21 +6,13 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from hivfit.solver.integration import integrate, integrate_back, observe
+from hivfit.solver.history import RECORD, history, history_back
 from hivfit.solver.layout import Part
-from hivfit.solver.native import INTEGERS, MATRIX, VECTOR, Slot, call, compiled
-from hivfit.solver.simulation import (
-    RUN_IN,
-    integers,
-    reals,
-    starting_state,
-    starting_state_back,
-    yearly_rates,
-    yearly_rates_back,
-)
+from hivfit.solver.native import INTEGERS, VECTOR, Slot, compiled
+from hivfit.solver.simulation import integers, reals
 
-_TINY = 1e-12
-_RECORD = types.Tuple((MATRIX, VECTOR, RUN_IN, MATRIX, INTEGERS, MATRIX))
+# Keeps the log or logit of an output finite when the output is 0 or 1.
+TINY = 1e-12
 
 
 @compiled(types.float64, types.float64)
@@ -41,17 +33,14 @@ def _censored(excess: float, weight: float) -> tuple[float, float]:
 @compiled(INTEGERS, VECTOR)
 def _forward(handle: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, Any]:
     """The residuals; their slopes in the whitened errors; each error's in its output; and the way back."""
-    kernel, points = integers(handle, Part.kernel.value)[0], integers(handle, Part.points.value)
+    points = integers(handle, Part.points.value)
     values, whitening = reals(handle, Part.values.value), reals(handle, Part.whitening.value)
-    rates, elasticity = yearly_rates(handle, z)
-    start, run_in = starting_state(handle, z, rates)
-    path, marks, tape = integrate(kernel, start, rates, reals(handle, Part.resolution.value)[0])
-    outputs = observe(kernel, path, rates)
+    outputs, record = history(handle, z)
     errors, slopes = np.empty(len(points)), np.empty(len(points))
     residuals, pulls = np.empty(len(points)), np.ones(len(points))
     for i in range(len(points)):
-        output = outputs[points[i, 0], points[i, 1]] + _TINY
-        rest = 1 + 2 * _TINY - output if points[i, 2] else 1.0
+        output = outputs[points[i, 0], points[i, 1]] + TINY
+        rest = 1 + 2 * TINY - output if points[i, 2] else 1.0
         errors[i] = math.log(output / rest) - values[i, 0] if output > 0 and rest > 0 else np.nan
         slopes[i] = 1 / (output * rest)
         first, side = points[i, 4], points[i, 3]
@@ -62,31 +51,22 @@ def _forward(handle: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndarray,
             total, pull = _censored(-side * total, values[i, 1])
             pulls[i] = -side * pull
         residuals[i] = total
-    return residuals, pulls, slopes, (rates, elasticity, run_in, path, marks, tape)
+    return residuals, pulls, slopes, record
 
 
-@compiled(INTEGERS, VECTOR, _RECORD, VECTOR, VECTOR)
+@compiled(INTEGERS, VECTOR, RECORD, VECTOR, VECTOR)
 def _backward(handle: np.ndarray, z: np.ndarray, record: Any, seeds: np.ndarray, z_bar: np.ndarray) -> None:
     """Adds to `z_bar` the gradient of the observed outputs, weighted by `seeds`."""
     kernel, points = integers(handle, Part.kernel.value)[0], integers(handle, Part.points.value)
-    rates, elasticity, run_in, path, marks, tape = record
     years = 1
     for i in range(len(points)):
         if seeds[i] != 0:
             years = max(years, points[i, 0] + 1)
-    outputs_bar, seeded = np.zeros((years, kernel[Slot.outputs.value])), np.zeros(years)
+    outputs_bar = np.zeros((years, kernel[Slot.outputs.value]))
     for i in range(len(points)):
         if seeds[i] != 0:
             outputs_bar[points[i, 0], points[i, 1]] += seeds[i]
-            seeded[points[i, 0]] = 1
-    path_bar, rates_bar = np.zeros((years + 1, path.shape[1])), np.zeros((years, rates.shape[1]))
-    back = kernel[Slot.observe_back.value]
-    for year in range(years):
-        if seeded[year]:
-            call(back, path[year + 1], rates[year], outputs_bar[year], path_bar[year + 1], rates_bar[year], 0)
-    integrate_back(kernel, rates, marks, tape, path_bar, rates_bar)
-    starting_state_back(handle, run_in, path_bar[0], rates_bar[0], z_bar)
-    yearly_rates_back(handle, z, rates, elasticity, rates_bar, z_bar)
+    history_back(handle, z, record, outputs_bar, np.zeros((years, record[0].shape[1])), z_bar)
 
 
 @compiled(INTEGERS, VECTOR)

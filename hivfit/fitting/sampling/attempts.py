@@ -28,7 +28,7 @@ def sample(problem: Problem, start: np.ndarray) -> Sampled:
     """`start` is the least-squares optimum; the curvature there shapes the sampler's steps."""
     sampler, rng = problem.settings.sampler, stream(problem, "sampler")
     coordinates = Coordinates.at(problem, start)
-    likely = coordinates.z(rng.standard_normal((100, len(start))))
+    likely = coordinates.likely(rng)
     attempts = 0
     for acceptance, length, low_rank in _CARE[: sampler.retries + 1]:
         attempts += 1

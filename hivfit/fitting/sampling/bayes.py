@@ -14,6 +14,9 @@ from hivfit.fitting.problem.seeds import stream
 from hivfit.fitting.problem.statement import Problem
 from hivfit.fitting.problem.trajectories import Trajectories, estimated
 from hivfit.fitting.sampling.attempts import sample
+from hivfit.fitting.sampling.densities import log_likelihood, log_standard_normal
+from hivfit.fitting.sampling.nuts import Run
+from hivfit.fitting.storage.for_arviz import with_z_as_coordinate
 from hivfit.fitting.storage.format_2 import as_attributes, inputs_record, statement_record
 from hivfit.fitting.storage.provenance import provenance
 from hivfit.fitting.storage.result import Fit
@@ -21,6 +24,7 @@ from hivfit.models.declaration import Model
 from hivfit.settings import FitSettings
 
 _PRIOR_DRAWS = 2000
+_DRAW = ("chain", "draw")
 
 
 def bayesian_fit(model: Model, data: CountryData, settings: FitSettings, point: dict[str, Any]) -> Fit:
@@ -38,14 +42,37 @@ def bayesian_fit(model: Model, data: CountryData, settings: FitSettings, point: 
         "diagnostics": asdict(sampled.diagnostics) | {"attempts": sampled.attempts},
         **statement_record(problem, sampled.run.z[0, 0]),
     }
-    groups = {}
-    prior = rng.standard_normal((1, _PRIOR_DRAWS, len(problem.variables)))
-    for name, z in (("posterior", sampled.run.z), ("prior", prior)):
-        groups[name], groups[f"{name}_predictive"] = _draws(problem, z, rng)
-    statistics = {name: (("chain", "draw"), values) for name, values in sampled.run.statistics.items()}
-    groups["sample_stats"] = xr.Dataset(statistics, groups["posterior_predictive"][["chain", "draw"]].coords)
-    observed = {s.name: _by_year(s, np.where(s.censor, np.nan, s.values)) for s in problem.series}
-    return _as_fit(model, record, groups | {"observed_data": xr.Dataset(observed)})
+    return _as_fit(model, record, _groups(problem, sampled.run, rng))
+
+
+def _groups(problem: Problem, run: Run, rng: np.random.Generator) -> dict[str, xr.Dataset]:
+    prior_z = rng.standard_normal((_PRIOR_DRAWS, len(problem.variables)))
+    posterior = Trajectories.of(problem, run.z.reshape(-1, len(problem.variables)))
+    shape, groups = run.z.shape[:2], {}
+    groups["posterior"], groups["posterior_predictive"] = _draws(posterior, shape, rng)
+    groups["prior"], groups["prior_predictive"] = _draws(
+        Trajectories.of(problem, prior_z), (1, _PRIOR_DRAWS), rng
+    )
+    log_prior = log_standard_normal(run.z)
+    by_series = {s.name: log_likelihood(posterior, s) for s in problem.series}
+    lp = log_prior.sum(axis=-1).ravel() + sum(by_series.values())
+    return groups | {
+        "log_prior": _by_draw({}, shape).assign(z=_by_variable(problem, log_prior)),
+        "log_likelihood": _by_draw(by_series, shape),
+        "sample_stats": _by_draw(run.statistics | {"lp": lp}, shape),
+        "observed_data": xr.Dataset(
+            {s.name: _by_year(s, np.where(s.censor, np.nan, s.values)) for s in problem.series}
+        ),
+    }
+
+
+def _by_draw(variables: dict[str, np.ndarray], shape: tuple[int, ...]) -> xr.Dataset:
+    coords = {dim: np.arange(size) for dim, size in zip(_DRAW, shape, strict=True)}
+    return xr.Dataset({name: (_DRAW, values.reshape(shape)) for name, values in variables.items()}, coords)
+
+
+def _by_variable(problem: Problem, values: np.ndarray) -> xr.DataArray:
+    return xr.DataArray(values, {"z_name": problem.variables}, (*_DRAW, "z_name"))
 
 
 def _by_year(series: ErrorModel, values: np.ndarray, *dims: str) -> xr.DataArray:
@@ -53,20 +80,20 @@ def _by_year(series: ErrorModel, values: np.ndarray, *dims: str) -> xr.DataArray
     return xr.DataArray(values, {year: series.years}, (*dims, year))
 
 
-def _draws(problem: Problem, z: np.ndarray, rng: np.random.Generator) -> tuple[xr.Dataset, xr.Dataset]:
-    shape, dims = z.shape[:2], ("chain", "draw")
-    coords = {dim: np.arange(size) for dim, size in zip(dims, shape, strict=True)}
-    trajectories = Trajectories.of(problem, z.reshape(-1, z.shape[-1]))
-    quantities = trajectories.quantities()
-    variables: dict[str, Any] = {name: (dims, quantities[name].reshape(shape)) for name in estimated(problem)}
-    variables["z"] = ((*dims, "z_name"), z)
+def _draws(
+    trajectories: Trajectories, shape: tuple[int, ...], rng: np.random.Generator
+) -> tuple[xr.Dataset, xr.Dataset]:
+    """The parameters, and the series that they predict. `shape` is chains by draws."""
+    problem, quantities = trajectories.problem, trajectories.quantities()
+    parameters = _by_draw({name: quantities[name] for name in estimated(problem)}, shape)
+    z = _by_variable(problem, trajectories.z.reshape(*shape, -1))
     replicated = {
-        s.name: _by_year(s, replicate(trajectories, s, rng).reshape(*shape, -1).astype(np.float32), *dims)
+        s.name: _by_year(s, replicate(trajectories, s, rng).reshape(*shape, -1).astype(np.float32), *_DRAW)
         for s in problem.series
     }
-    return xr.Dataset(variables, {**coords, "z_name": problem.variables}), xr.Dataset(replicated, coords)
+    return parameters.assign(z=z), _by_draw({}, shape).assign(replicated)
 
 
 def _as_fit(model: Model, record: dict[str, Any], groups: dict[str, xr.Dataset]) -> Fit:
     root = xr.Dataset(attrs=as_attributes(record))
-    return Fit(model.copy(), xr.DataTree.from_dict({"/": root, **groups}))
+    return Fit(model.copy(), with_z_as_coordinate(xr.DataTree.from_dict({"/": root, **groups})))

@@ -44,6 +44,10 @@ class Coordinates:
             y[..., i] += np.sum(u @ bend * u, axis=-1)
         return self.centre + y @ self.axes.T
 
+    def likely(self, rng: np.random.Generator) -> np.ndarray:
+        """Draws of z from roughly the posterior."""
+        return self.z(rng.standard_normal((100, len(self.centre))))
+
     def rows(self) -> np.ndarray:
         """As the compiled posterior reads it."""
         return np.vstack([self.centre, self.axes.T, *self.bends])

@@ -15,6 +15,7 @@ from hivfit.errors import HivfitError
 from hivfit.files import write_bytes
 from hivfit.fitting.problem.statement import Problem
 from hivfit.fitting.problem.trajectories import Trajectories, continued
+from hivfit.fitting.storage.for_arviz import prepare_arviz, with_z_as_coordinate
 from hivfit.fitting.storage.format_1.migration import migrated
 from hivfit.fitting.storage.format_2 import check_history, model_changed, stored_problem
 from hivfit.fitting.storage.provenance import check_format
@@ -29,6 +30,13 @@ class Fit:
 
     model: Model
     idata: xr.DataTree
+
+    def __post_init__(self) -> None:
+        prepare_arviz(self.idata)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Made anew, so that ArviZ is prepared in the process that unpickles it."""
+        return type(self), (self.model, self.idata)
 
     @property
     def status(self) -> str:
@@ -99,7 +107,7 @@ def load_fit(path: str | Path, model: Model | None = None) -> Fit:
     check_format(Path(path), idata.attrs.get("format_version"))
     if idata.attrs["format_version"] == 1:
         idata = migrated(idata, model)
-    stored_model = _stored_model(idata)
+    idata, stored_model = with_z_as_coordinate(idata), _stored_model(idata)
     # A built-in model may have moved on since the fit was made.
     if model is None or (
         model.name == stored_model.name in BUILT_IN and model.structure != stored_model.structure

@@ -1,0 +1,57 @@
+"""From z to every output by year, and the gradient's way back. Both are compiled into their callers."""
+
+from typing import Any
+
+import numba
+import numpy as np
+from numba import types
+
+from hivfit.solver.integration import integrate, integrate_back, observe
+from hivfit.solver.layout import Part
+from hivfit.solver.native import INTEGERS, MATRIX, VECTOR, Slot, call
+from hivfit.solver.simulation import (
+    RUN_IN,
+    integers,
+    reals,
+    starting_state,
+    starting_state_back,
+    yearly_rates,
+    yearly_rates_back,
+)
+
+RECORD = types.Tuple((MATRIX, VECTOR, RUN_IN, MATRIX, INTEGERS, MATRIX))
+
+
+@numba.njit(inline="always")
+def history(handle: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, Any]:
+    """Outputs by year, and a record for the way back, which starts with the rates by year."""
+    kernel = integers(handle, Part.kernel.value)[0]
+    rates, elasticity = yearly_rates(handle, z)
+    start, run_in = starting_state(handle, z, rates)
+    path, marks, tape = integrate(kernel, start, rates, reals(handle, Part.resolution.value)[0])
+    return observe(kernel, path, rates), (rates, elasticity, run_in, path, marks, tape)
+
+
+@numba.njit(inline="always")
+def history_back(
+    handle: np.ndarray,
+    z: np.ndarray,
+    record: Any,
+    outputs_bar: np.ndarray,
+    rates_bar: np.ndarray,
+    z_bar: np.ndarray,
+) -> None:
+    """Adds to `z_bar` the gradient of the outputs and rates, weighted by seeds that may stop at any year."""
+    kernel = integers(handle, Part.kernel.value)[0]
+    rates, elasticity, run_in, path, marks, tape = record
+    years, columns = outputs_bar.shape
+    path_bar, back = np.zeros((years + 1, path.shape[1])), kernel[Slot.observe_back.value]
+    for year in range(years):
+        seeded = False
+        for column in range(columns):
+            seeded |= outputs_bar[year, column] != 0
+        if seeded:
+            call(back, path[year + 1], rates[year], outputs_bar[year], path_bar[year + 1], rates_bar[year], 0)
+    integrate_back(kernel, rates, marks, tape, path_bar, rates_bar)
+    starting_state_back(handle, run_in, path_bar[0], rates_bar[0], z_bar)
+    yearly_rates_back(handle, z, rates, elasticity, rates_bar, z_bar)
