@@ -25,6 +25,7 @@ from hivfit.fitting.problem.site_pooling import SiteYears
 from hivfit.fitting.problem.trajectories import Trajectories
 from hivfit.fitting.storage.stored_problem import problem_from, problem_record
 from hivfit.models import load_model
+from hivfit.report import words
 from hivfit.report.spectrum_figures import spectrum_figures
 from hivfit.settings import FitSettings
 from hivfit.validation.against_epp import epp_curve
@@ -241,3 +242,15 @@ def test_the_best_fit_to_real_surveillance_is_near_the_curve_of_epp(publishers, 
         Trajectories.of(problem, least_squares(problem)[0].z).indicator("prevalence")[0], problem.years
     )
     assert (ours / theirs - 1).abs().loc[2000:2016].mean() < 0.1
+
+
+def test_unrounded_figures_are_printed_rounded():
+    figures = [21.88338926, 345954.7676, 0.0332000003, 12.34, 1_400_000, 1_234_567]
+    assert [words.printed((value, 0)) for value in figures] == [
+        "21.9",
+        "345,955",
+        "0.0332",
+        "12.34",
+        "1,400,000",
+        "1,234,567",
+    ]

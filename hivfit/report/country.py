@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from hivfit.data.areas import display_name
-from hivfit.data.country_data import CountryData
+from hivfit.data.country_data import ESTIMATE, CountryData, PublishedSeries
 from hivfit.forecasting.forecast_settings import ForecastSettings
 from hivfit.forecasting.scenarios import BASELINE
+from hivfit.indicators import ADULTS
 from hivfit.models.declaration import Model
 from hivfit.models.equations import calibrated_form
 from hivfit.models.observables import art_stops_transmission
@@ -21,6 +22,8 @@ from hivfit.report.outlook_figures import outlook_figures
 from hivfit.report.pages import row, rows, write_page
 from hivfit.report.spectrum_figures import spectrum_figures
 from hivfit.tables import Tables, stacked, to_csv
+
+_MOST_SERIES_LISTED = 40
 
 
 @dataclass(frozen=True)
@@ -97,6 +100,17 @@ class CountryReport:
             shared = {key: value for key, value in line.items() if key not in ("model", "status")}
             merged.setdefault(repr(shared), shared | {"models": []})["models"].append(line["model"])
         return list(merged.values())
+
+    @property
+    def main_series(self) -> list[PublishedSeries]:
+        """Those for everyone. Of very many, as from Spectrum, only those fitted and the adult population."""
+        totals = [series for series in self.data.series if series.is_total]
+        if len(totals) <= _MOST_SERIES_LISTED:
+            return totals
+        fitted = rows(self.tables.get("row_uses"), use="fitted")
+        wanted = {(line["indicator"], line["age"], line["kind"]) for line in fitted}
+        wanted.add(("population", ADULTS, ESTIMATE))
+        return [series for series in totals if (series.indicator, series.age, series.kind) in wanted]
 
     def write(self, path: Path) -> None:
         write_page(

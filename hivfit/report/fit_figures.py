@@ -43,7 +43,10 @@ def curve(fit: Fit, indicator: str, rows: pd.DataFrame) -> Figure:
     published_ages = (
         [age] if is_count else list(dict.fromkeys([*rows["observed_age"].dropna(), *fitted_ages])) or [age]
     )
-    with panel(f"{fit.model.name}: {words.label(indicator)}, {age}", legend_rows=2) as plot:
+    kinds = {series.kind for series in fit.data.totals(indicator)}
+    with panel(
+        f"{fit.model.name}: {words.label(indicator)}, {age}", legend_rows=max(2, 1 + len(kinds))
+    ) as plot:
         axes = plot.axes
         band(axes, rows["year"], rows, BLUE, "Posterior, 95% band")
         axes.plot(rows["year"], rows["least_squares"], "--", color=VERMILION, lw=1.1, label="Least squares")

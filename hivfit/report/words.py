@@ -61,8 +61,10 @@ def unit(indicator: str, counts_known: bool = True) -> str:
 
 
 def printed(figure: tuple[float, int]) -> str:
-    """A published figure, with thousands marked."""
+    """A published figure, with thousands marked. One that its publisher left unrounded is rounded."""
     value, censor = figure
+    if not missing(value) and value != float(f"{value:.4g}"):
+        value = round(value) if value >= 100 else float(f"{value:.3g}")
     return "" if missing(value) else ("under ", "", "over ")[censor + 1] + f"{value:,.10g}"
 
 
