@@ -35,6 +35,8 @@ def read(tmp_path):
         ",2001,2001,2001,2002,2002,2002 / Country,Low,High,Mean,Low,High,Mean / Kenya,4,7,5.5,5,8,6",
         ",Lower,,Estimate,,Upper, / Country,2001,2002,2001,2002,2001,2002 / Kenya,4,5,5.5,6,7,8",
         "Country,2001,,2002, / ,%,95% CI,%,95% CI / Kenya,5.5,4-7,6,5-8",
+        "Country,2001,,,2002,, / ,bas,estimation,haut,bas,estimation,haut / Kenya,4,5.5,7,5,6,8",
+        "Country,2001,,,2002,, / ,low,mid,high,low,mid,high / Kenya,4,5.5,7,5,6,8",
         "Country,2001,lower,upper,2002,lower,upper / Kenya,5.5,4,7,6,5,8",
         "Country,prev_2001,lo_2001,hi_2001,prev_2002,lo_2002,hi_2002 / Kenya,5.5,4,7,6,5,8",
         "Country,Year,HIV prevalence,, / ,,Low,Estimate,High / Kenya,2001,4,5.5,7 / Kenya,2002,5,6,8",

@@ -156,6 +156,16 @@ def test_projections_and_sites_go_through_a_country_file_unchanged(read):
     assert run("read", "Kenya.csv", "--strata") == text
 
 
+def test_adding_again_moves_the_year_where_a_projection_starts(read):
+    table = "year,prevalence,kind / 2001,5,estimate / 2002,6,{} / 2003,7,projection".format
+    add(table("estimate"))
+    add(table("projection"))
+    assert [row.split()[-1] for row in rows_of(hivfit.read(KENYA, strata=True))] == [
+        "estimate",
+        *["projection"] * 2,
+    ]
+
+
 def test_one_sex_is_not_enough_for_a_fit(read):
     add("year,prevalence in women / 2001,7 / 2002,7 / 2003,7")
     assert "for 0 years" in read_folder(COUNTRY_FOLDER, None)["KEN"].error

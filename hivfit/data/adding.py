@@ -3,6 +3,7 @@
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -18,6 +19,7 @@ from hivfit.tables import to_csv
 
 _FIGURES = ["estimate", "lower", "upper"]
 _SERIES = SERIES + STRATA
+_MEASURED = ("survey", "antenatal")
 
 
 def existing_files(folder: Path) -> dict[str, Path]:
@@ -55,22 +57,17 @@ def add_series(new: pd.DataFrame, folder: Path, current: Path | None, *, overwri
         return f"{target}: written, with {with_strata(new).groupby(_SERIES).ngroups} series{_warnings(new)}"
     old = read_country(current).table
     changed, lossless = 0, current.read_bytes() == to_csv(old).encode()
-    # Figures combined from the two sexes are worked out again, so that a published total takes their place.
-    series = {key: rows for key, rows in without_combined(with_strata(old)).groupby(_SERIES)}
-    for key, rows in (
-        without_combined(with_strata(new)).assign(country=old["country"].iloc[0]).groupby(_SERIES)
-    ):
+    series = _series(old)
+    for key, rows in _series(new.assign(country=old["country"].iloc[0])).items():
         held = series.get(key)
         if held is not None:
-            if not _beyond(rows, held):
+            if not _beyond(rows, held, [*_FIGURES, "kind"]):
                 continue
             # Surveys stand alone, so new ones join the old. Estimates belong to one release.
-            joinable = rows["kind"].iloc[0] in ("survey", "antenatal") and not set(rows["year"]) & set(
-                held["year"]
-            )
+            joinable = rows["kind"].iloc[0] in _MEASURED and not set(rows["year"]) & set(held["year"])
             if joinable:
                 rows = pd.concat([held, rows])
-            elif lost := _beyond(held, rows):
+            elif lost := _beyond(held, rows, _FIGURES):
                 if not overwrite:
                     raise HivfitError(
                         f"{current} already has {key[1]} ({_whose(rows)}), and its {lost} differs from the new file's. "
@@ -89,6 +86,16 @@ def add_series(new: pd.DataFrame, folder: Path, current: Path | None, *, overwri
     return f"{target}: {changed} series added or replaced{kept}{_warnings(table)}"
 
 
+def _series(table: pd.DataFrame) -> dict[tuple[Any, ...], pd.DataFrame]:
+    """A projection is the rest of its estimate's series, so that the year between them can move.
+
+    Figures combined from the two sexes are left out, so that a published total can take their place.
+    """
+    given = without_combined(with_strata(table))
+    keys = given[_SERIES].replace({"kind": "projection"}, "estimate")
+    return {key: rows for key, rows in given.groupby([keys[name] for name in _SERIES])}
+
+
 def _whose(rows: pd.DataFrame) -> str:
     first = rows.iloc[0]
     narrower = [first[name] for name, everyone in EVERYONE.items() if first[name] != everyone]
@@ -99,10 +106,10 @@ def _warnings(table: pd.DataFrame) -> str:
     return "".join(f"\n  A fit will stop: {fault}" for fault in senseless(table))
 
 
-def _beyond(rows: pd.DataFrame, other: pd.DataFrame) -> str:
+def _beyond(rows: pd.DataFrame, other: pd.DataFrame, parts: list[str]) -> str:
     """The first figure in `rows` that `other` lacks or gives differently."""
-    own = rows.set_index("year")[_FIGURES]
-    differs = (own != "") & (own != other.set_index("year")[_FIGURES].reindex(own.index))
+    own = rows.set_index("year")[parts]
+    differs = (own != "") & (own != other.set_index("year")[parts].reindex(own.index))
     return next((f"{year} {part}" for (year, part), yes in differs.stack().items() if yes), "")  # type: ignore[misc]
 
 

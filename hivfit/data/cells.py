@@ -30,7 +30,7 @@ _PLAIN = str.maketrans(
 _YEAR = r"(?<!\d)(19[5-9]\d|20\d\d|2100)(?!\d)"
 
 _YEAR_MARK = (
-    r"(?<=\d)(?: ?[a-rt-z]| \d/|[#^+]"
+    r"(?<=\d)(?: ?[a-rt-z]/?| \d/|[#^+]"
     r"| ?[(\[](?:[a-z*]|\d\d?|est\.?|estimated?|prov\.?|provisional|rev\.?)[)\]])$"
 )
 

@@ -119,6 +119,7 @@ PUBLISHERS = (
             "year": "period year yeardisplay yearcode timedim",
             "subgroup": "dim1 dim2 dim3 dimensionname sex sexdisplay agegroup agegroupdisplay",
         },
+        labels={r"new hiv infections \(per 1000 uninfected population\)": "SDGHIV"},
         closed=True,
     ),
     Publisher(
@@ -168,7 +169,7 @@ PUBLISHERS = (
     ),
     Publisher(
         "UN WPP",
-        ("locid", "variant", "time"),
+        ("locid|pop(total|male|female)", "variant", "time"),
         {"code": "locid", "ignore": "iso2code sdmxcode midperiod agegrpspan"},
         _WPP_TITLES,
         thousands=True,

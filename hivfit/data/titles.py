@@ -119,7 +119,7 @@ def _split_remark(text: str) -> tuple[str, str]:
 def _read(text: str) -> Title:
     spaced = " ".join(re.sub(known.IDLE, " ", words(_units_in_words(text))).split())
     topics, declined = _subject(text, spaced)
-    sex, group, rest = _people(re.sub(r"\bfsw\b", "female sex workers", spaced))
+    sex, group, rest = _people(_spelt_out(spaced, topics))
     for topic in topics:
         rest = re.sub(known.TOPICS[topic], " ", rest)
     subject, rest = re.sub(known.TOPICS["condom_use"], "", spaced), " ".join(rest.split())
@@ -128,7 +128,7 @@ def _read(text: str) -> Title:
     unscaled = re.sub("|".join([_STATED_BASE, *known.BASES.values()]), " ", rest)
     multiple = next((size for size, pattern in known.MULTIPLES.items() if re.search(pattern, unscaled)), 1)
     age = age_band(text)
-    unknown, country = _unknown(unscaled, bool(age))
+    unknown, country = _unknown(unscaled, part, bool(age))
     about_hiv = bool(re.search(known.ABOUT_HIV, spaced))
     disease = bool(re.search(known.OTHER_DISEASE, spaced))
     if disease or re.search(known.OTHER_MEASURE, spaced):
@@ -136,6 +136,7 @@ def _read(text: str) -> Title:
     stranger = rf"(\w+ )?{unknown[0]}\b" if unknown else "$^"
     caused = rf"\b((prevalence|incidence) of|deaths (from|due to|by)) {stranger}|\b{stranger} deaths\b"
     narrowed = bool(topics and re.search(rf"\b(among(st)?|chez les) {stranger}", spaced))
+    narrowed = narrowed or bool(topics and re.search(rf"{known.OTHER_PEOPLE}|^m$", " ".join(unknown)))
     is_loose = not about_hiv or not set(topics) <= set(INDICATORS)
     return Title(
         text,
@@ -185,11 +186,22 @@ def _subject(text: str, spaced: str) -> tuple[tuple[str, ...], str]:
     cascade = {"viral_suppression", "know_status", "art_coverage"}
     if re.search(known.CONDITIONAL_SHARE, spaced) or len(cascade & set(rivals)) > 1:
         return topics, _CONDITIONAL
+    if cascade & set(rivals) and (_base(spaced) > 100 or re.search(known.SHARE_OF_EVERYONE, spaced)):
+        return topics, "a share of the whole population, not of people with HIV"
     # What stands in brackets explains the topic before them, and does not replace it.
     outside = _topics(re.sub(known.IDLE, " ", words(re.sub(r"\([^()]*\)", " ", text))))
     if len(rivals) > 1 and len(main := [topic for topic in outside if topic in rivals]) == 1:
         return (main[0], *(topic for topic in topics if topic != main[0])), ""
     return topics, f"it names both {rivals[0]} and {rivals[1]}" if len(rivals) > 1 else ""
+
+
+def _spelt_out(spaced: str, topics: tuple[str, ...]) -> str:
+    """After a count, m may be millions."""
+    if topics:
+        spaced = re.sub(r" [fw]$", " female", spaced)
+        if topics[0] in READABLE and READABLE[topics[0]].scale != "count":
+            spaced = re.sub(r" m$", " male", spaced)
+    return re.sub(r"\bfsw\b", "female sex workers", spaced)
 
 
 def _people(spaced: str) -> tuple[str, str, str]:
@@ -217,9 +229,10 @@ def _base(spaced: str) -> int:
     return next((base for base, pattern in known.BASES.items() if re.search(pattern, spaced)), 0)
 
 
-def _unknown(rest: str, has_age: bool) -> tuple[tuple[str, ...], str]:
+def _unknown(rest: str, part: str, has_age: bool) -> tuple[tuple[str, ...], str]:
     """The words that mean nothing to hivfit, or else the country that they name."""
-    rest = re.sub("|".join([*known.PARTS.values(), *known.MULTIPLES.values()]), " ", " ".join(rest.split()))
+    parts = known.PARTS.values() if part != "estimate" else ()
+    rest = re.sub("|".join([*parts, *known.MULTIPLES.values()]), " ", " ".join(rest.split()))
     if has_age:
         rest = re.sub(r"\b(y|t|lt|ge|agegroup|yearsall)\b", " ", rest)
     unknown = tuple(word for word in re.findall(r"[^\W\d]+", rest) if word not in known.ORDINARY)

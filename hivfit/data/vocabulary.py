@@ -2,9 +2,9 @@
 
 PARTS = {
     "lower": r"\b(lower(bound)?|low|lo|lb|lwr|lcl|lci|lcb|ll|min|minimum|cilow|ci l|l ci|inferi(eure?|or))\b"
-    r"|^l 95$|\b(q|p) 0?2 5\b|^2 5 %$|\bq 0?025\b",
+    r"|\bbas(se)?$|^l 95$|\b(q|p) 0?2 5\b|^2 5 %$|\bq 0?025\b",
     "upper": r"\b(upper(bound)?|high|hi|ub|upr|ucl|uci|ucb|ul|max|maximum|cihigh|ci [uh]|u ci|superi(eure?|or))\b"
-    r"|^u 95$|\b(q|p) 97 5\b|^97 5 %$|\bq 0?975\b",
+    r"|\bhaute?$|^u 95$|\b(q|p) 97 5\b|^97 5 %$|\bq 0?975\b",
     "error": r"\b(se|s e|sd|stderr|std (err(or)?|dev)|standard (error|deviation))\b",
     "size": r"^(n|counts|tested|denominator)$|\b(sample size|(number|n) tested|n obs(ervations)?)\b"
     r"|^(prev|prevalence) n$",
@@ -54,6 +54,10 @@ GROUPS = {
     "rural": (r"\brurale?\b", ""),
 }
 KEY_POPULATIONS = ("sex_workers", "clients", "msm", "pwid")
+OTHER_PEOPLE = (
+    r"\b(fisher\w*|truck\w*|drivers|miners|soldiers|military|police|refugees|migrants|students|patients|donors"
+    r"|workers|homeless|widow\w*|married)\b"
+)
 OTHER_DISEASE = (
     r"\b(tb|tuberculos\w+|hepatitis|h[bc]v|hbsag|hpv|hsv|herpes|syphilis|gonorrh\w+|chlamydia|stis?|stds?"
     r"|sexually transmitted|malaria|paludisme|covid|cholera|ebola|measles|dengue|mpox|influenza|pneumonia|meningitis"
@@ -64,6 +68,7 @@ OTHER_MEASURE = (
     r"\b(ratio|change|averted|targets?|need\w*|eligible|resistance|late|retention|initiat\w+|stock|growth|density"
     r"|crude|births?|expenditure|spending|costs?|testing|cumulative|standardi[sz]ed|dalys?|yl[ld]s?|difference"
     r"|reduction|gap|conditional|mothers?|pmtct|infants?|couples?|orphans?|undiagnosed|unaware|untreated"
+    r"|to date|per (day|week|month|quarter|capita)|daily|weekly|monthly|quarterly"
     r"|uncircumcised|unsuppressed|newly (diagnosed|enrolled|started)|(not|without|never) (on|receiving|know\w*|aware"
     r"|virally|suppress\w*|diagnosed|art|treatment))\b|^(all )?deaths (among|in|of) (people living with hiv|plhiv)"
 )
@@ -95,6 +100,9 @@ WIDE_TOPICS = frozenset({"new_infections", "group_size", "plhiv", "population"})
 CONDITIONAL_SHARE = (
     r"\b(second|third|2 nd|3 rd) 9[05]\b|\b(of|among) (those|the)? ?(diagnosed|treated|tested)\b"
 )
+SHARE_OF_EVERYONE = (
+    r"(%|percent\w*|share|proportion) of (the |all |total )?(population|adults|people)\b(?!.*hiv)"
+)
 # Phrases that say nothing of the figures, though their words would.
 IDLE = (
     r"\b(of |towards? )?(the )?(90 90 90|95 95 95)( targets?)?|\b95 (% )?(?=ci|ui|conf|cred|unc|low|upp)"
@@ -112,11 +120,11 @@ REMARK = (
 ASIDE = r"\b(not|no|except\w*|exclud\w+|includ\w+|see|than|compared?|unlike|nearest|rounded|since|before|after|until)\b"
 _ORDINARY = """
 a above adolescent adolescents adult adultes adultos adults age aged ages aids all allage among and annual anos ans
-anti antiretroviral antiretrovirals api are art arv as at aware below both bound bounds by cause causes central child
+anti antiretroviral antiretrovirals api are art arv as at aware below best both bound bounds by cause causes central child
 children chez combined confidence count countries country coverage csv data de death deaths des diagnosed du due en
 entre est estimate estimated estimates estimation export figure figures final for fraction from general group groups
 have hiv in incidence infected infection infections is know knowledge knows la les limit living load loads mean
-measured median medium million millions modeled modelled my national new newly no nombre num number numbers numero obs
+measured median mid medium million millions modeled modelled my national new newly no nombre num number numbers numero obs
 observed of old older on only or over overall pc pct people peple per perc percent percentage person persons plhiv plus
 plwh point pop population prev prevalence prevalencia progress proportion py rate rates receiving related reported
 respondents retroviral s selected sex sexes share sida size spectrum status suppressed suppression supression survey

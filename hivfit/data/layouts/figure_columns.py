@@ -12,7 +12,7 @@ from hivfit.indicators import BEHAVIOUR, READABLE
 
 _FACETS = ("topic", "age", "sex", "group")
 # Of several columns that could be the estimate, the best first.
-_CENTRES = (r"\b(estimate|est|value|val)\b", r"\bmedian\b", r"\bmean\b")
+_CENTRES = (r"\b(estimate|estimation|est|value|val|best|mid|central)\b", r"\bmedian\b", r"\bmean\b")
 
 
 @dataclass

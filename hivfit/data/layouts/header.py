@@ -91,6 +91,8 @@ def _continues(row: Sequence[str], below: Sequence[str]) -> bool:
         return False
     first = next((column for column, title in enumerate(row) if year_in(title)), 1)
     over_figures = [cell for cell in below[first:] if cell]
+    if over_figures and is_row_of_years(row):
+        return True
     known = sum(bool(role_of(cell) or read_title(cell).understood) for cell in over_figures)
     return known > 0 and 2 * known >= len(over_figures)
 
@@ -244,7 +246,19 @@ def _year_of_sheet(sheet: Sheet, header: Header, request: Request) -> int | None
 
 
 def check_titles(header: Header, sheet: Sheet) -> None:
-    """Among years, a title such as 20O3 is a slip, and its figures must not vanish."""
+    """Among years, a title such as 20O3 is a slip, and its figures must not vanish. Nor may untitled ones be bounds."""
+    first_row = next((row for row in sheet.head[header.at + 1 :] if any(map(is_figure, row))), [])
+    between = range(min(header.years, default=0), max(header.years, default=0))
+    for column in header.columns("figure"):
+        if (
+            column in between
+            and column not in header.stacks
+            and any(map(is_figure, first_row[column : column + 1]))
+        ):
+            raise HivfitError(
+                f"{sheet.label}, row {header.at + 1}: column {column + 1} has figures but no title. "
+                "Under each year, title the columns Estimate, Low and High."
+            )
     for column in header.stacks if header.years else ():
         title = header.titles[column]
         is_slip = column not in header.years and column > min(header.years) and re.match(r"\d", title)

@@ -124,7 +124,7 @@ class Labels:
     def _indicators(self, by_role: dict[str, str], inherited: Sequence[str]) -> list[Title]:
         """A code outranks the label beside it, and a finer label the wider one."""
         code, label, finer = (
-            read_title(self.harvest.publisher.label(by_role.get(role, "")))
+            read_title(self.harvest.publisher.label(as_text(by_role.get(role, ""))))
             for role in ("indicator_code", "indicator", "sub_indicator")
         )
         if code.coded:

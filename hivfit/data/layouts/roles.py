@@ -76,6 +76,9 @@ def column_roles(
     ]
     roles = _publishers_roles(titles, publisher)
     roles = {c: role for c, role in roles.items() if role == "ignore" or role not in told.values()} | told
+    for column in (column for column in range(len(titles)) if column not in roles):
+        if "indicator_code" not in roles.values() and _are_codes(cells[column]):
+            roles[column] = "indicator_code"
     titled = [c for c, title in enumerate(titles) if c not in roles and role_of(title)]
     # Where a dimension has a column of names and one of numbers, the names are read.
     for column in sorted(titled, key=lambda c: not _is_wordy(cells[c]) and role_of(titles[c]) != "year"):
@@ -97,6 +100,12 @@ def _publishers_roles(titles: Sequence[str], publisher: Publisher) -> dict[int, 
         present = [columns[name] for name in names.split() if name in columns]
         roles |= dict.fromkeys(present if role in ("ignore", "subgroup") else present[:1], role)
     return roles
+
+
+def _are_codes(cells: Sequence[str]) -> bool:
+    """A publisher's codes for indicators, under any title."""
+    is_compact = all(re.fullmatch(r"[A-Za-z][\w.]+", cell) for cell in cells)
+    return is_compact and any(read_title(cell).coded for cell in set(cells))
 
 
 def _is_wordy(cells: Sequence[str]) -> bool:

@@ -98,6 +98,11 @@ class Sorter:
                     harvest.note(
                         "a key population's figure often comes from one town. Check that these are for the whole area."
                     )
+                for title in (*one.titles, *labels.titles) if not harvest.publisher.name else ():
+                    if title.topics and title.unknown:
+                        harvest.note(
+                            f"'{title.text}' is read as {found.indicator}, whatever '{' '.join(title.unknown)}' means."
+                        )
                 return found
         harvest.skip(
             found.text, found.reason + " (name it with --indicator)" * (found.reason == UNNAMED and not named)
