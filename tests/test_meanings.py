@@ -79,6 +79,12 @@ GBD_ROW = "1,{},180,Kenya,3,Both,24,15-49 years,298,{},1,{},2001,{}".format
             "prevalence 15-49 3",
         ),
         ("year,code,label,value / 2001,SH.HIV.INCD.ZS,Incidence (%),6", "incidence 15-49 6"),
+        ("National treatment programme / HIV prevalence / year,value / 2001,5.5", "prevalence 15-49 5.5"),
+        (
+            "HIV prevalence / year,value / Incidence was measured next year. / 2001,5.5",
+            "prevalence 15-49 5.5",
+        ),
+        ("year,prevalence,lower,upper / ,,-,- / 2001,5.5,,", "prevalence 15-49 5.5"),
         # Columns that change nothing
         ("year,total deaths,AIDS deaths / 2001,310000,900", "aids_deaths all 900"),
         ("population_group_id,year,prevalence / 1,2001,5.5", "prevalence 15-49 5.5"),
@@ -150,6 +156,7 @@ def test_what_is_said_is_understood(read, text, expected):
         ("year,hiv_prev_f / 2001,7", "--strata"),
         ("Country,2001,,,2002,, / Kenya,4,5,6,5,6,7", "no title"),
         ("Country,2001,,,2002,, / ,min.,zentral,oben,min.,zentral,oben / Kenya,4,5,6,5,6,7", "zentral"),
+        ("year,prevalence / 2001,5 / 2002a,9 / a Women only.", "footnote"),
         ("year,Second 90 (%) / 2001,80", "diagnosed or treated"),
         ("year,Virally suppressed (% of those on ART) / 2001,80", "diagnosed or treated"),
         ("year,Not on ART (%) / 2001,20", "Not on ART"),

@@ -119,16 +119,17 @@ REMARK = (
 # A remark with one of these words speaks of other figures than the table's.
 ASIDE = r"\b(not|no|except\w*|exclud\w+|includ\w+|see|than|compared?|unlike|nearest|rounded|since|before|after|until)\b"
 _ORDINARY = """
-a above adolescent adolescents adult adultes adultos adults age aged ages aids all allage among and annual anos ans
-anti antiretroviral antiretrovirals api are art arv as at aware below best both bound bounds by cause causes central child
-children chez combined confidence count countries country coverage csv data de death deaths des diagnosed du due en
-entre est estimate estimated estimates estimation export figure figures final for fraction from general group groups
-have hiv in incidence infected infection infections is know knowledge knows la les limit living load loads mean
-measured median mid medium million millions modeled modelled my national new newly no nombre num number numbers numero obs
-observed of old older on only or over overall pc pct people peple per perc percent percentage person persons plhiv plus
-plwh point pop population prev prevalence prevalencia progress proportion py rate rates receiving related reported
-respondents retroviral s selected sex sexes share sida size spectrum status suppressed suppression supression survey
-surveys tasa taux the their therapy thousand thousands to total treatment unaids uncertainty under uninfected unit units
-val valeur valor value values variant vih viral virally vl vls who with year years young youth yr yrs
+a above adolescent adolescents adult adultes adultos adults age aged ages aids all allage among and annual
+anos ans anti antiretroviral antiretrovirals api are art arv as at aware below best both bound bounds by cause
+causes central child children chez combined confidence count countries country coverage csv data de death
+deaths des diagnosed du due en entre est estimate estimated estimates estimation export figure figures final
+for fraction from general group groups have hiv in incidence infected infection infections is know knowledge
+knows la les limit living load loads mean measured median mid medium million millions modeled modelled my
+national new newly no nombre num number numbers numero obs observed of old older on only or over overall pc
+pct people peple per perc percent percentage person persons plhiv plus plwh point pop population prev
+prevalence prevalencia progress proportion py rate rates receiving related reported respondents retroviral s
+selected sex sexes share sida size spectrum status suppressed suppression supression survey surveys tasa taux
+the their therapy thousand thousands to total treatment unaids uncertainty under uninfected unit units val
+valeur valor value values variant vih viral virally vl vls who with year years young youth yr yrs
 """
 ORDINARY = frozenset(_ORDINARY.split())

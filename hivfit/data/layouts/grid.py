@@ -18,14 +18,11 @@ from hivfit.data.layouts.sorting import Sorter, Target
 from hivfit.data.meanings import Meaning, filled_in, heading
 from hivfit.data.publishers import WORLD_BANK
 from hivfit.data.titles import UNUSED, Title, read_remark, read_title
+from hivfit.data.vocabulary import WIDE_TOPICS
 from hivfit.errors import HivfitError
 
+_FOOTNOTE_MARK = r"[*†‡¹²³]|\(?[a-z1-9][)./]? "
 _SUMMARY_ROW = r"(grand )?total|sum|mean|average|median|source|notes?"
-
-
-def _says_something(text: str) -> bool:
-    title = heading(text)
-    return bool(title.topics or title.qualifies or title.foreign)
 
 
 def gather(harvest: Harvest) -> bool:
@@ -51,6 +48,15 @@ def _credit(harvest: Harvest, header: Header) -> None:
     harvest.standard_units = bool(header.publisher.name) or {"indicator", "age", "kind"} <= roles
 
 
+def _is_heading(line: str) -> bool:
+    """Among the figures, a sentence or a footnote is a remark, and does not rename the rows below it."""
+    title = heading(line)
+    is_remark = re.match(_FOOTNOTE_MARK, line) or (
+        title.unknown and (line.endswith(".") or len(title.unknown) > 1)
+    )
+    return title.foreign or (bool(title.topics or title.qualifies) and not is_remark)
+
+
 @dataclass
 class _Grid:
     harvest: Harvest
@@ -67,15 +73,13 @@ class _Grid:
         """The nearest to the figures first."""
         if self.header.is_tidy:
             return []
-        names = self.harvest.sheet.names[: -1 if self.places.is_named_by_file else None]
-        found = [*map(heading, self.header.preamble), *(heading(name, is_name=True) for name in names)]
+        rows = sorted(
+            map(heading, self.header.preamble), key=lambda row: (not row.understood, row.topic in WIDE_TOPICS)
+        )
+        *inner, outer = (heading(name, is_name=True) for name in self.harvest.sheet.names)
         if self.places.is_named_by_file:
-            found.append(
-                heading(self.harvest.sheet.names[-1], is_name=True)._replace(
-                    sex="", group="", part="estimate"
-                )
-            )
-        return found
+            outer = outer._replace(sex="", group="", part="estimate")
+        return [*rows, *inner, outer]
 
     def read(self) -> None:
         harvest, header = self.harvest, self.header
@@ -93,7 +97,7 @@ class _Grid:
             year = header.sheet_year if year_column is None else parse_year(row[year_column])
             may_be_words = year is None or year_column is None
             if may_be_words and (line := self._line_of_words(number, row, figures)) is not None:
-                section = line if _says_something(line) else section
+                section = line if _is_heading(line) else section
                 footers.append(line)
                 continue
             footers.clear()
@@ -119,6 +123,11 @@ class _Grid:
 
     def _amend(self, footer: Title) -> None:
         """A line under the table, such as "Figures are in thousands", fills in what the titles left unsaid."""
+        if re.match(_FOOTNOTE_MARK, footer.text) and (footer.sex not in ("", "both") or footer.group):
+            raise HivfitError(
+                f"{self.harvest.sheet.label}: the footnote '{footer.text}' limits some figures to one sex or group. "
+                "Say which in a column titled sex or group, and delete the footnote."
+            )
         amended: dict[Meaning, list[Entry]] = defaultdict(list)
         for meaning, entries in self.harvest.entries.items():
             if filled := filled_in(meaning, footer):
@@ -187,13 +196,10 @@ class _Grid:
         """A footer has no year and no figure. A row with a figure must not vanish."""
         cell = row[column].strip()
         year = parse_year(cell)
-        if year is None and self.header.roles[column] == "survey" and (found := dated(cell)):
-            year = found[0]
-        if (
-            year is None
-            and (found := dated(cell))
-            and re.search(r"survey|dhs|phia|ais\b|mics", words(found[1]))
-        ):
+        names_survey = self.header.roles[column] == "survey" or re.search(
+            r"survey|dhs|phia|ais\b|mics", words(cell)
+        )
+        if year is None and names_survey and (found := dated(cell)):
             year = found[0]
         if year and re.match(r"\d{4} ?[-–/] ?(\d\d|\d{4})\b(?![-/])", cell):
             self.harvest.note("a pair of years, such as 2013-14, is read as the first.")

@@ -44,7 +44,9 @@ class Header:
 
 def find_header(sheet: Sheet, request: Request) -> Header | None:
     """The first row that has figures and years under it. Failing that, the year may be the sheet's own."""
-    filled = [at for at, row in enumerate(sheet.head) if any(row) and not row[0].startswith("# ")]
+    filled = [
+        at for at, row in enumerate(sheet.head) if not (all(map(is_missing, row)) or row[0].startswith("# "))
+    ]
     undated: list[Header] = []
     for position, at in enumerate(filled[:-1]):
         row, below = sheet.head[at], [sheet.head[later] for later in filled[position + 1 :]]

@@ -68,46 +68,56 @@ class Sorter:
         shared = {part: c for one, _ in group for part, c in one.parts.items() if not one.is_strange}
         return [(replace(best[0][0], parts=shared | best[0][0].parts), best[0][1])]
 
+    @cached_property
+    def _named(self) -> set[str]:
+        """The indicators that columns name for themselves."""
+        topics = {one.facet("topic") for one in self.columns} - {""}
+        return topics | {"on_art"} if "art_coverage" in topics else topics
+
     def _meaning(self, one: FigureColumn, labels: RowLabels, headings: Sequence[Title]) -> Meaning | None:
-        harvest, request = self.harvest, self.harvest.request
-        named = {other.facet("topic") for other in self.columns} - {""}
-        is_unnamed = not one.facet("topic") and not any(title.topics for title in labels.titles)
+        request, found = self.harvest.request, self._stated(one, labels, headings)
+        if isinstance(found, Meaning):
+            if request.indicator not in ("", found.indicator):
+                return None
+            if not (reason := self._objection(found, one, labels)):
+                self._note_doubts(found, [*one.titles, *labels.titles])
+                return found
+            found = Declined(" ".join([one.text, *(title.text for title in labels.titles)]), reason)
+        hint = " (name it with --indicator)" if found.reason == UNNAMED and not self._named else ""
+        self.harvest.skip(found.text, found.reason + hint)
+        return None
+
+    def _stated(self, one: FigureColumn, labels: RowLabels, headings: Sequence[Title]) -> Meaning | Declined:
+        is_labelled = any(title.topics for title in labels.titles)
+        is_lone = not one.is_strange or len({other.text for other in self.columns}) == 1
+        if is_labelled and not is_lone:
+            return Declined(one.text, UNNAMED)
         # An option names the figures of a file that does not, and never one series among several.
         several = any(title.unknown for title in labels.titles) and self._has_several_labels
-        is_lone = not one.is_strange or len({other.text for other in self.columns}) == 1
-        option = request.indicator if not named and not several and is_lone else ""
-        if one.is_strange and not is_unnamed and not is_lone:
-            found: Meaning | Declined = Declined(one.text, UNNAMED)
-        else:
-            found = combine(one.titles, labels.titles, headings, option)
-        if isinstance(found, Meaning):
-            if is_unnamed and (
-                found.indicator in named or ({"art_coverage"} & named and found.indicator == "on_art")
-            ):
-                found = Declined(one.text, UNNAMED)
-            elif not (harvest.publisher.about_hiv or found.indicator in ("population", *DEMOGRAPHY)):
-                found = Declined(one.text, UNUSED)
-            elif found.indicator == "aids_deaths" and self._may_be_all_deaths(one, labels):
-                found = Declined(one.text, "it may be deaths from all causes (if not, title it AIDS deaths)")
-            elif request.indicator not in ("", found.indicator):
-                return None
-            elif found.group != "all" and not request.strata:
-                found = Declined(" ".join([one.text, *(title.text for title in labels.titles)]), ONE_STRATUM)
-            else:
-                if found.group in KEY_POPULATIONS and not (self.header.is_tidy or harvest.publisher.name):
-                    harvest.note(
-                        "a key population's figure often comes from one town. Check that these are for the whole area."
-                    )
-                for title in (*one.titles, *labels.titles) if not harvest.publisher.name else ():
-                    if title.topics and title.unknown:
-                        harvest.note(
-                            f"'{title.text}' is read as {found.indicator}, whatever '{' '.join(title.unknown)}' means."
-                        )
-                return found
-        harvest.skip(
-            found.text, found.reason + " (name it with --indicator)" * (found.reason == UNNAMED and not named)
-        )
-        return None
+        option = self.harvest.request.indicator if is_lone and not (self._named or several) else ""
+        found = combine(one.titles, labels.titles, headings, option)
+        is_borrowed = not (is_labelled or one.facet("topic"))
+        if is_borrowed and isinstance(found, Meaning) and found.indicator in self._named:
+            return Declined(one.text, UNNAMED)
+        return found
+
+    def _objection(self, meaning: Meaning, one: FigureColumn, labels: RowLabels) -> str:
+        if not (self.harvest.publisher.about_hiv or meaning.indicator in ("population", *DEMOGRAPHY)):
+            return UNUSED
+        if meaning.indicator == "aids_deaths" and self._may_be_all_deaths(one, labels):
+            return "it may be deaths from all causes (if not, title it AIDS deaths)"
+        return ONE_STRATUM if meaning.group != "all" and not self.harvest.request.strata else ""
+
+    def _note_doubts(self, meaning: Meaning, titles: Sequence[Title]) -> None:
+        if self.header.is_tidy or self.harvest.publisher.name:
+            return
+        if meaning.group in KEY_POPULATIONS:
+            self.harvest.note("a key population's figure often comes from one town. Check that these do not.")
+        for title in titles:
+            if title.topics and (unknown := " ".join(title.unknown)):
+                self.harvest.note(
+                    f"'{title.text}' is read as {meaning.indicator}, whatever '{unknown}' means."
+                )
 
     def _may_be_all_deaths(self, one: FigureColumn, labels: RowLabels) -> bool:
         """Plain "deaths" are from AIDS, unless they stand beside births, or beside deaths that are said to be."""
@@ -124,10 +134,8 @@ class Sorter:
     def _has_several_labels(self) -> bool:
         sample = [row for row in self.harvest.sheet.head[self.header.at + 1 :] if any(map(is_figure, row))]
         columns = self.header.columns("indicator", "indicator_code")
-        return (
-            self.harvest.sheet.is_long
-            or len({tuple(row[c : c + 1] and row[c] for c in columns) for row in sample}) > 1
-        )
+        labels = {"".join(row[column : column + 1]) for row in sample for column in columns[:1]}
+        return self.harvest.sheet.is_long or len(labels) > 1
 
     def _target(self, one: FigureColumn, meaning: Meaning, labels: RowLabels) -> Target:
         publisher, scale = self.harvest.publisher, READABLE[meaning.indicator].scale
