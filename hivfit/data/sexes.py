@@ -10,7 +10,7 @@ from hivfit.data.ages import tiling
 from hivfit.data.tidy import COLUMNS, PLAIN_KINDS, SERIES, STRATA, Figure, figure
 from hivfit.indicators import CASCADE, READABLE
 
-COMBINED = ", sexes combined"
+COMBINED = " (sexes combined)"
 _SEXES = ("female", "male")
 
 

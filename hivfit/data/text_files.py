@@ -13,6 +13,7 @@ from hivfit.errors import HivfitError
 
 _SAMPLE_BYTES = 1 << 20
 _MOST_JSON_BYTES = 100 * 10**6
+# Those in common use. Detection also knows dozens that nobody saves a table in.
 _CODE_PAGES = [
     *(f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1256, 874, 932, 949, 850)),
     "gb18030",
@@ -54,8 +55,9 @@ def _legacy_encoding(sample: bytes) -> str:
     if re.search(rb"[\x80-\xff]{4}", sample):
         from charset_normalizer import from_bytes
 
-        if best := from_bytes(sample, cp_isolation=_CODE_PAGES).best():
-            return best.encoding
+        guesses = (name for match in from_bytes(sample) for name in match.could_be_from_charset)
+        if best := next((name for name in guesses if name in _CODE_PAGES), None):
+            return best
 
     def sense(name: str) -> int:
         return len(re.findall("[áâãçéèêíïóôõúü\xa0–—…’]", sample.decode(name, "replace")))
