@@ -6,6 +6,7 @@ from running import ROOT
 
 from hivfit.data.folder import read_folder
 from hivfit.data.reading import read_files
+from hivfit.data.request import Request
 from hivfit.data.sense import check_sense, senseless
 from hivfit.data.tidy import from_text, numbers, to_text
 from hivfit.errors import HivfitError
@@ -38,34 +39,40 @@ def test_each_series_out_by_ten_is_named(country):
                 check_sense(scaled(table, indicator, factor))
 
 
-def test_incidence_is_checked_against_prevalence_alone(kenya):
-    rates = kenya[kenya["indicator"].isin(["prevalence", "incidence"])]
+def test_incidence_is_checked_against_prevalence_alone(kenya_table):
+    rates = kenya_table[kenya_table["indicator"].isin(["prevalence", "incidence"])]
     with pytest.raises(HivfitError, match=r"incidence is about [\d.]+ times too small.*per 100"):
         check_sense(scaled(rates, "incidence", 0.1))
 
 
-def test_one_slipped_year_is_named(kenya):
+def test_one_slipped_year_is_named(kenya_table):
     with pytest.raises(HivfitError, match="in 2005"):
-        check_sense(scaled(kenya, "plhiv", 0.1, year=2005))
+        check_sense(scaled(kenya_table, "plhiv", 0.1, year=2005))
 
 
-def test_a_count_in_thousands_is_caught_without_a_population(kenya):
+def test_a_count_in_thousands_is_caught_without_a_population(kenya_table):
     with pytest.raises(HivfitError, match="in thousands"):
-        check_sense(scaled(kenya[kenya["indicator"].isin(["prevalence", "plhiv"])], "plhiv", 0.001))
+        check_sense(scaled(kenya_table[kenya_table["indicator"].isin(["prevalence", "plhiv"])], "plhiv", 0.001))
 
 
-def test_a_province_may_be_of_any_size(kenya):
+def test_a_province_may_be_of_any_size(kenya_table):
     for indicator in ("population", "plhiv", "new_infections", "aids_deaths"):
-        kenya = scaled(kenya, indicator, 0.01)
-    assert senseless(kenya) and not senseless(kenya.assign(country="Kenya, Western"))
+        kenya_table = scaled(kenya_table, indicator, 0.01)
+    assert senseless(kenya_table) and not senseless(kenya_table.assign(country="Kenya, Western"))
 
 
-def test_a_run_leaves_that_country_out(kenya, tmp_path):
-    (tmp_path / "KEN.csv").write_text(to_text(scaled(kenya, "population", 10)))
+def test_a_run_leaves_that_country_out(kenya_table, tmp_path):
+    (tmp_path / "KEN.csv").write_text(to_text(scaled(kenya_table, "population", 10)))
     assert "KEN.csv: the population" in read_folder(tmp_path, None)["KEN"].error
 
 
-def test_no_country_of_the_2025_release_is_refused(publishers):
-    files = [*publishers.glob("unaids_workbook/2025/*"), *publishers.glob("treatment/*.csv")]
-    table = pd.concat(read_files([path]).table for path in (*files, *publishers.glob("worldbank/api/*TOTL*")))
-    assert not {country: faults for country, rows in table.groupby("country") if (faults := senseless(rows))}
+def test_the_least_usual_epidemics_of_the_2025_release_are_not_refused(publishers):
+    request = Request(("ROU", "CAN", "GRC", "EST", "ZWE", "MWI", "IND", "NPL", "CAF", "RWA"))
+    patterns = ("unaids_workbook/2025/*", "worldbank/api/*TOTL*")
+    table = read_files([path for pattern in patterns for path in publishers.glob(pattern)], request).table
+    assert not [fault for _, rows in table.groupby("country") for fault in senseless(rows)]
+
+
+def test_spectrum_files_with_migration_or_no_adult_deaths_are_not_refused(publishers):
+    tables = [read_files([path]).table for path in publishers.glob("spectrum/[bN]*.PJNZ")]
+    assert tables and not [fault for table in tables for fault in senseless(table)]

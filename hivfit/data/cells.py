@@ -16,6 +16,7 @@ _FIGURE = re.compile(
     r"(?P<sign><=?|>=?|less than|more than|under|over)?\s*\+?(?P<digits>[\d.,][\d., ']*?)(?P<power>e[-+]?\d{1,2})?"
     r"\s*(?P<suffix>%|k|thousand|m|mn|millions?)?\s*\**"
 )
+_UNMISTAKABLE = re.compile(r"[0-9]+(\.([0-9]{1,2}|[0-9]{4,}))?")
 _BRACKETED = re.compile(r"([^\[(]*)[\[(]\s*(?:95\s*%?\s*(?:ci|ui|cri)[:,]?)?([^\])]*)[\])]\s*(%?)\**")
 _LOOKS_NUMERIC = re.compile(
     r"'?[<>=\s+-]*[.,]?\d[\d\s.,']*(e[-+]?\d+)?\s*(%|[a-ekmp]|mn|thousand|millions?)?[\s*]*([\[(].*)?"
@@ -100,6 +101,8 @@ def decimal_mark(cells: Iterable[str]) -> str:
 @lru_cache(maxsize=65536)
 def parse_cell(text: str, large: bool = False, mark: str = "") -> Cell:
     """`large` says that the quantity can run to thousands; `mark` is the file's decimal mark."""
+    if _UNMISTAKABLE.fullmatch(text):
+        return Cell(Figure(float(text)))
     cleaned = re.sub(_FOOTNOTE if large else rf"{_FOOTNOTE}|(?<=\d) ?b$", "", plain(text).removeprefix("'"))
     bracketed = _BRACKETED.fullmatch(cleaned)
     if not bracketed:

@@ -159,9 +159,13 @@ def _preferred(path: Path, request: Request) -> bool:
     )
 
 
+def _whose(key: Key) -> str:
+    return ", ".join([key.age, *(own for own in (key.sex, key.group) if own not in EVERYONE.values())])
+
+
 def _join(found: Found, key: Key, points: dict[int, Point], findings: Findings, fix: str) -> None:
     """Two copies of a series join only if they agree wherever they overlap."""
-    area, indicator, age, kind, *_ = key
+    area, indicator, kind = key.area, key.indicator, key.kind
     held = found.setdefault(key, points)
     if held is points:
         return
@@ -170,12 +174,9 @@ def _join(found: Found, key: Key, points: dict[int, Point], findings: Findings, 
         for part in ("estimate", "lower", "upper"):
             if part in first.parts and part in second.parts and first[part] != second[part]:
                 clash = f"{first[part]} in {first.place}, but {second[part]} in {second.place}"
-                whose = ", ".join(
-                    dict.fromkeys([age, *(own for own in key[-2:] if own not in EVERYONE.values())])
-                )
                 is_main = _is_plain(key) and indicator in INDICATORS
                 (findings.faults if is_main else findings.extra_faults).setdefault(
-                    area, f"{area} has two figures for {indicator} ({whose}) in {year}: {clash}. {fix}"
+                    area, f"{area} has two figures for {indicator} ({_whose(key)}) in {year}: {clash}. {fix}"
                 )
                 held.clear()
                 return
@@ -184,7 +185,8 @@ def _join(found: Found, key: Key, points: dict[int, Point], findings: Findings, 
     sources = {point.source for point in (*held.values(), *points.values())}
     if kind == "estimate" and len(sources) > 1 and points.keys() - held.keys():
         findings.notes.append(
-            f"{area}: {indicator} ({age}) joins {' and '.join(sorted(sources))}. Check that they are one release."
+            f"{area}: {indicator} ({_whose(key)}) joins {' and '.join(sorted(sources))}. "
+            "Check that they are one release."
         )
     found[key] = points | held
 

@@ -20,6 +20,7 @@ _ADULT_SHARE = 0.5
 # Adults with HIV leave ages 15-49, by death or age, or are diluted by growth, at about this rate a year.
 _USUAL_LOSS = 0.06
 _FEWEST_YEARS = 5
+_LARGE_EPIDEMIC = 10_000
 _USUAL_DEATH_RATE = 0.025
 _USUAL_INFECTION_RATE = 0.07
 _WIDE_AGES = (ADULTS, "15+", "all")
@@ -95,6 +96,12 @@ class _Area:
                 )
         return pd.Series(index=pd.Index([], dtype=int), dtype=float)
 
+    def _counted(self, indicator: str) -> pd.Series:
+        """No slip of a unit gives 0 in a large epidemic. Such a series was switched off, and has no scale to check."""
+        counts = self.series(indicator, *_WIDE_AGES)
+        living = self.series("plhiv", *_WIDE_AGES).reindex(counts.index)
+        return counts.iloc[:0] if ((counts == 0) & (living > _LARGE_EPIDEMIC)).any() else counts
+
     def population_faults(self) -> Iterator[str]:
         for age in ("all", "15+", "15-64", ADULTS):
             people = self.series("population", age)
@@ -139,7 +146,7 @@ class _Area:
         untreated = (
             self.series("prevalence", ADULTS).loc[lambda prevalence: prevalence >= 1].loc[1998:2004].index
         )
-        rate = self.series("aids_deaths", *_WIDE_AGES) / self.series("plhiv", *_WIDE_AGES)
+        rate = self._counted("aids_deaths") / self.series("plhiv", *_WIDE_AGES)
         yield _Comparison(
             "the number of AIDS deaths",
             rate.reindex(untreated) / (2 * _USUAL_DEATH_RATE),
@@ -202,7 +209,7 @@ class _Area:
         ):
             yield _Comparison(
                 f"the number of {label}",
-                self.series(name, *_WIDE_AGES) / (usual_rate * plhiv),
+                self._counted(name) / (usual_rate * plhiv),
                 "the number of people living with HIV",
                 (0.02, 30),
                 "Check whether either is in thousands or per 100,000.",

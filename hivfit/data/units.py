@@ -105,6 +105,8 @@ def _base(harvest: Harvest, meaning: Meaning) -> int:
     estimates = [entry for entry in entries if entry.part == "estimate"] or entries
     if any("%" in entry.text for entry in estimates):
         return 100
+    if harvest.standard_units and not meaning.per:
+        return int(READABLE[name].per)
     values = [value for entry in estimates if not math.isnan(value := _value(entry.text))]
     could_be_fraction = max(values, default=2) <= 1 and not any(
         entry.part == "estimate" and _value(entry.text) > _HIGHEST_PREVALENCE
@@ -115,8 +117,6 @@ def _base(harvest: Harvest, meaning: Meaning) -> int:
     option = _BASES.get(harvest.request.unit, 0) * (is_rate or not harvest.request.unit.startswith("per-"))
     if meaning.per and (harvest.sheet.formats_known or not could_be_fraction or meaning.per != 100):
         return 100 if meaning.per == 1 and max(values, default=0) > 1 else meaning.per
-    if harvest.standard_units and not meaning.per:
-        return int(READABLE[name].per)
     if option and (could_be_fraction or option != 1):
         return option
     if (
