@@ -1,6 +1,5 @@
 """A real country's figures, with one series put out by a power of ten."""
 
-import pandas as pd
 import pytest
 from running import ROOT
 
@@ -52,7 +51,9 @@ def test_one_slipped_year_is_named(kenya_table):
 
 def test_a_count_in_thousands_is_caught_without_a_population(kenya_table):
     with pytest.raises(HivfitError, match="in thousands"):
-        check_sense(scaled(kenya_table[kenya_table["indicator"].isin(["prevalence", "plhiv"])], "plhiv", 0.001))
+        check_sense(
+            scaled(kenya_table[kenya_table["indicator"].isin(["prevalence", "plhiv"])], "plhiv", 0.001)
+        )
 
 
 def test_a_province_may_be_of_any_size(kenya_table):
