@@ -19,12 +19,15 @@ class PriorSetting(Strict):
 
 
 class Transmission(Strict):
-    """The prior on R with no programme: it falls from `r0` to `settled`, and drifts around that."""
+    """The prior on R with no programme: it falls from `r0` to `settled`, and drifts around that.
 
-    r0: PriorSetting = PriorSetting(median=4, spread=0.5)
-    settled: PriorSetting = PriorSetting(median=1.2, spread=0.4)
-    drift: Positive = 0.07
-    momentum: float = Field(0.7, ge=0, lt=1)
+    What is not set is learnt from other countries.
+    """
+
+    r0: PriorSetting | None = None
+    settled: PriorSetting | None = None
+    drift: Positive | None = None
+    momentum: Annotated[float, Field(ge=0, lt=1)] | None = None
 
 
 class Likelihood(Strict):
@@ -54,6 +57,7 @@ class CommonSettings(Strict):
     dynamics: Literal["varying", "constant"] = "varying"
     art_start: Year | None = None
     condom_use_today: Share = 0.3
+    pooled_priors: bool = True
     transmission: Transmission = Transmission()
     likelihood: Likelihood = Likelihood()
     starts: int = Field(4, ge=1)

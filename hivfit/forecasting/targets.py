@@ -10,6 +10,9 @@ from hivfit.indicators import COLUMN
 # No programme moves people on faster than within a month, on average.
 FASTEST_RATE = 12.0
 TOLERANCE = 2e-4
+_SECANT_STEPS = 3
+# In logs: an expected programme runs at most twenty times as fast as the last fitted one, or as slowly.
+_MOST_EFFORT = 3.0
 
 
 def level(target: str, outputs: np.ndarray) -> np.ndarray:
@@ -64,3 +67,31 @@ def steer(
         )
         effort[short] = np.where(found.success, found.x, 1.0)
     return adjusted(effort, np.arange(len(rates)))
+
+
+def follow_coverage(
+    problem: Problem, year: int, states: np.ndarray, rates: np.ndarray, goal: np.ndarray
+) -> np.ndarray:
+    """One year's rates, with testing and ART initiation sped up or slowed together to end it near `goal`.
+
+    The goal is itself a random draw, so a few secant steps are close enough.
+    """
+    where = columns(problem.model, "art_initiation", "testing")
+
+    def adjusted(effort: np.ndarray) -> np.ndarray:
+        changed, own = rates.copy(), rates[:, where]
+        changed[:, where] = np.minimum(own * np.exp(effort)[:, None], np.maximum(own, FASTEST_RATE))
+        return changed
+
+    def excess(effort: np.ndarray) -> np.ndarray:
+        return level("art_coverage", problem.solve_year(year, states, adjusted(effort))[1]) - goal
+
+    effort, miss = np.zeros(len(rates)), excess(np.zeros(len(rates)))
+    step = -0.5 * np.sign(miss)
+    for _ in range(_SECANT_STEPS):
+        tried = np.clip(effort + step, -_MOST_EFFORT, _MOST_EFFORT)
+        new_miss = excess(tried)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            slope = np.nan_to_num((new_miss - miss) / (tried - effort))
+        effort, miss, step = tried, new_miss, np.clip(-new_miss / np.maximum(slope, 1e-4), -1.5, 1.5)
+    return adjusted(np.clip(effort + step, -_MOST_EFFORT, _MOST_EFFORT))

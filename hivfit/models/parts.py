@@ -24,11 +24,15 @@ ON_ART = ("treated", "unsuppressed", "suppressed")
 
 @dataclass(frozen=True)
 class Prior:
-    """Log-normal, or logit-normal for a share. `spread` is the standard deviation on that scale."""
+    """Log-normal, or logit-normal for a share. `spread` is the standard deviation on that scale.
+
+    A built-in model's prior is replaced by one learnt across countries, unless it is `kept`.
+    """
 
     median: float
     spread: float
     source: str
+    kept: bool = field(default=False, repr=False)
 
 
 @dataclass(frozen=True)

@@ -1,61 +1,120 @@
-"""Builds the studies' country tables from a folder of publishers' files."""
+"""Builds the studies' country tables from named publishers' files."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
 
 from hivfit.data.areas import country_code
+from hivfit.data.country_data import CountryData
 from hivfit.data.reading import read_files
 from hivfit.data.request import Request
-from hivfit.data.sheets import TABLE_SUFFIXES
-from hivfit.data.tidy import numbers, to_text
+from hivfit.data.tidy import COLUMNS, numbers, to_text
 from hivfit.errors import HivfitError
 from hivfit.files import write_text
 
-RELEASES = (2025, 2019)
+NEWEST = 2025
+OLDER_RELEASES = (2019, 2020)
+# Under the folder that `make validate` is given. docs/validation.md says what each holds.
+FILES = {
+    "workbook_2025": "unaids_workbook/2025/HIV_estimates_from_1990-to-2025.xlsx",
+    "treatment_2025": "treatment/DERIVED_unaids2025_treatment_by_sex.csv",
+    "workbook_2019": "unaids_workbook/2019/HIV_estimates_from_1990-to-present.xlsx",
+    "on_art_2020": "aidsinfo_wide/2020/Treatment cascade_People living with HIV receiving ART (#)_Population_ All ages.csv",
+    "early_art": "worldbank/reshaped/API_SH.HIV.ARTC.COVERAGE.csv",
+    "population": "wpp/owid/population-by-five-year-age-group.csv",
+    "releases": "releases/all_releases.csv",
+    "surveys": "surveys/national/all_surveys.csv",
+}
+_SERIES = {
+    "prevalence": "15-49",
+    "incidence": "15-49",
+    **dict.fromkeys(("plhiv", "aids_deaths", "art_coverage", "know_status", "viral_suppression"), "15+"),
+}
 _FULL_YEARS = 35
+# UNAIDS's workbooks give ART coverage from this year on.
+_FIRST_REPORTED_ART = 2010
+# Prevalence in 2019, in %. Below the second, rounding to 0.1 swamps any forecast's error.
+_GENERALISED, _LEAST_SCORED = 1.0, 0.3
+_URBAN_ONLY = ["ET2017PHIA"]
 
 
-def _readable(paths: list[Path], request: Request) -> Iterator[pd.DataFrame]:
-    for path in paths:
-        try:
-            yield read_files([path], request).table
-        except HivfitError:
-            continue
+def named_file(source: Path, name: str) -> Path:
+    if not (path := source / FILES[name]).is_file():
+        raise HivfitError(f"{path}: is missing. Put it there; docs/validation.md says what it holds.")
+    return path
 
 
-def write_inputs(source: Path, folder: Path) -> dict[int, list[str]]:
-    """`folder/RELEASE/ISO.csv`, for the countries with a full series and at least 1% in 2019."""
-    files = sorted(path for path in source.rglob("*") if path.suffix.lower() in (*TABLE_SUFFIXES, ".zip"))
-    workbooks = [path for path in files if path.suffix.lower() == ".xlsx"]
-    others = [path for path in files if path not in workbooks]
-    releases = {table["source"].iloc[0]: table for table in _readable(workbooks, Request()) if len(table)}
-    for release in RELEASES:
-        if f"UNAIDS {release}" not in releases:
-            raise HivfitError(
-                f"{source}: found no workbook of the UNAIDS {release} estimates. Put it in that folder."
-            )
-    newest = releases[f"UNAIDS {RELEASES[0]}"].query("indicator == 'prevalence' and age == '15-49'")
-    prevalence = newest.assign(value=numbers(newest["estimate"])).pivot_table("value", "country", "year")
-    chosen = prevalence.index[(prevalence.count(axis=1) == _FULL_YEARS) & (prevalence[2019] >= 1)]
-    countries = [country for country in chosen if country_code(country)]
+def _read(source: Path, name: str, indicator: str = "") -> pd.DataFrame:
+    return read_files([named_file(source, name)], Request(indicator=indicator)).table[COLUMNS]
 
-    def fullest(indicator: str) -> pd.DataFrame:
-        tables = [t[t["country"].isin(countries)] for t in _readable(others, Request(indicator=indicator))]
-        if not tables:
-            raise HivfitError(f"{source}: found no file with {indicator}. Put one in that folder.")
-        return max(tables, key=len)
 
-    population = fullest("population").query("year >= 1990")
-    written = {}
-    for release in RELEASES:
-        table = releases[f"UNAIDS {release}"]
-        extra = [] if (table["indicator"] == "art_coverage").any() else [fullest("art_coverage")]
-        whole = pd.concat([table, *extra, population[population["year"] < release]])
-        written[release] = sorted(
-            set(countries) & set(table.loc[table["indicator"] == "prevalence", "country"])
-        )
-        for country in written[release]:
-            write_text(folder / str(release) / f"{country}.csv", to_text(whole[whole["country"] == country]))
-    return written
+def _adults(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["indicator"].map(_SERIES) == table["age"]]
+
+
+def release_history(source: Path) -> pd.DataFrame:
+    """Every release's plain figures, as numbers."""
+    table = pd.read_csv(named_file(source, "releases"), keep_default_na=False, na_values="")
+    return table[~table["censored"] & (table["estimate"] > 0)]
+
+
+def national_surveys(source: Path) -> pd.DataFrame:
+    """Prevalence at 15-49 for both sexes, as the tidy table."""
+    table = pd.read_csv(named_file(source, "surveys"), dtype=str, keep_default_na=False)
+    rows = table.query("indicator == 'prevalence' and sex == 'both' and age == '15-49'")
+    rows = rows[~rows["survey"].isin(_URBAN_ONLY)]
+    return rows.assign(kind="survey", source=rows["survey"], year=rows["year"].astype(int))[COLUMNS]
+
+
+def _release_2020(source: Path) -> pd.DataFrame:
+    """It has no ART coverage, so that is people on ART over people with HIV, at all ages."""
+    rows = pd.read_csv(named_file(source, "releases"), dtype=str, keep_default_na=False).query(
+        "release == '2020'"
+    )
+    rows = rows.assign(
+        year=rows["year"].astype(int),
+        estimate=rows["censored"].map({"true": "<", "false": ""}) + rows["estimate"],
+        kind="estimate",
+        source="UNAIDS 2020",
+    )
+    plhiv, treated = (
+        numbers(table.set_index(["country", "year"])["estimate"])
+        for table in (rows[rows["indicator"] == "plhiv"], _read(source, "on_art_2020"))
+    )
+    coverage = (100 * treated / plhiv).dropna().clip(upper=98).round().astype(int).astype(str)
+    labels = {"indicator": "art_coverage", "age": "all", "kind": "estimate", "source": "UNAIDS 2020"}
+    return pd.concat([_adults(rows), coverage.reset_index().assign(**labels, lower="", upper="")])[COLUMNS]
+
+
+def write_inputs(source: Path, folder: Path) -> dict[str, dict]:
+    """Writes `folder/RELEASE/ISO.csv`. Returns, for each country, its releases and how it is scored."""
+    newest = _adults(pd.concat([_read(source, "workbook_2025"), _read(source, "treatment_2025")]))
+    early_art = _read(source, "early_art", "art_coverage")
+    releases = {
+        NEWEST: pd.concat([newest, early_art[early_art["year"] < _FIRST_REPORTED_ART]]),
+        2019: _adults(_read(source, "workbook_2019")),
+        2020: _release_2020(source),
+    }
+    population = _read(source, "population", "population").query("year >= 1990")
+    rows = newest[newest["indicator"] == "prevalence"]
+    prevalence = rows.assign(value=numbers(rows["estimate"])).pivot_table("value", "country", "year")
+    countries = {}
+    for country in filter(country_code, prevalence.index[prevalence[2019].notna()]):
+        level, is_full = prevalence.loc[country, 2019], (rows["country"] == country).sum() == _FULL_YEARS
+        epidemic = "generalised" if level >= _GENERALISED else "small"
+        countries[country] = {
+            "epidemic": epidemic,
+            "scored": bool(is_full and level >= _LEAST_SCORED),
+            "releases": [],
+        }
+        for release, table in releases.items():
+            own = table[table["country"] == country]
+            if numbers(own.loc[own["indicator"] == "prevalence", "estimate"]).count():
+                people = population[(population["country"] == country) & (population["year"] < release)]
+                write_text(folder / str(release) / f"{country}.csv", to_text(pd.concat([own, people])))
+                countries[country]["releases"].append(release)
+    return countries
+
+
+def country_data(folder: Path, release: int, country: str) -> CountryData:
+    return CountryData.from_csv((folder / str(release) / f"{country}.csv").read_text(encoding="utf-8"))

@@ -12,7 +12,6 @@ from hivfit.fitting.problem.statement import Problem
 from hivfit.fitting.problem.trajectories import Trajectories, estimated
 from hivfit.fitting.storage.provenance import provenance
 from hivfit.models.declaration import Model
-from hivfit.models.observables import observables
 from hivfit.settings import FitSettings
 
 
@@ -47,7 +46,7 @@ def _attempt(model: Model, data: CountryData, settings: FitSettings) -> dict[str
         "years": problem.years.tolist(),
         "fitted": {
             name: trajectories.indicator(name)[0].tolist()
-            for name in observables(model)
+            for name in problem.indicators
             if name != "population"
         },
     }

@@ -7,6 +7,7 @@ import pandas as pd
 
 from hivfit.data.ages import limits
 from hivfit.data.country_data import CountryData, PublishedSeries
+from hivfit.fitting.problem.older_adults import older_ratio
 from hivfit.indicators import ADULTS, CASCADE
 from hivfit.models.declaration import Model
 from hivfit.models.observables import age_band, observables
@@ -34,23 +35,30 @@ def published_figures(data: CountryData, indicator: str, age: str) -> pd.DataFra
 
 @dataclass(frozen=True)
 class Match:
-    """A published series, and the output of a model that it measures."""
+    """A published series, and the output of a model that it measures, if need be through `older_ratio`."""
 
     series: PublishedSeries
     output: str
+    scaled_up: bool = False
 
 
 def matches(model: Model, data: CountryData, indicator: str) -> list[Match]:
     """The most fitting first. Counts are mostly published for ages 15+, which only some models follow."""
     outputs = [name for name in (f"{indicator}_15plus", indicator) if name in observables(model)]
-    return [
+    found = [
         Match(series, output)
         for output in outputs
         for series in nearest_bands(data, indicator, age_band(model, output))
     ]
+    if outputs == ["aids_deaths"] and older_ratio(data, np.zeros(1)) is not None:
+        found += [Match(series, indicator, scaled_up=True) for series in data.totals(indicator, "15+")]
+    return found
 
 
 def matching_output(model: Model, data: CountryData, indicator: str) -> str:
     """The output with the most published years."""
     found = matches(model, data, indicator)
-    return max(found, key=lambda match: len(match.series.years)).output if found else indicator
+    if not found:
+        return indicator
+    longest = max(found, key=lambda match: len(match.series.years))
+    return longest.output + "_15plus" * longest.scaled_up

@@ -1,6 +1,7 @@
 """Applies today's priors, walks and error sizes to a country's data, and so states the problem."""
 
 import numpy as np
+import pandas as pd
 from scipy.special import logit
 
 from hivfit.data.country_data import CountryData
@@ -10,7 +11,9 @@ from hivfit.fitting.problem.error_model import ErrorModel
 from hivfit.fitting.problem.evidence import evidence
 from hivfit.fitting.problem.milestones import art_start, take_off
 from hivfit.fitting.problem.observations import choose_observations
-from hivfit.fitting.problem.priors import calibrations
+from hivfit.fitting.problem.older_adults import older_ratio
+from hivfit.fitting.problem.pooled import ANY_MODEL, Pool, epidemic_kind, pooled_outlook, read_pool, topic_of
+from hivfit.fitting.problem.priors import calibrations, learnt_priors, walk_priors
 from hivfit.fitting.problem.statement import LAST_YEAR, Problem, Walk
 from hivfit.models.declaration import Model
 from hivfit.settings import FitSettings
@@ -21,7 +24,10 @@ FIRST_YEAR = 1990
 _ART_AGEING_TREND = 0.04
 
 
-def build_problem(model: Model, data: CountryData, settings: FitSettings) -> Problem:
+def build_problem(
+    model: Model, data: CountryData, settings: FitSettings, pool: Pool | None = None
+) -> Problem:
+    """`pool` is for studies that leave some countries out of the shipped one."""
     observations = choose_observations(model, data, settings)
     series = observations.series
     first = int(min(FIRST_YEAR, *(one.years[0] for one in series)))
@@ -31,6 +37,10 @@ def build_problem(model: Model, data: CountryData, settings: FitSettings) -> Pro
     inputs = _country_inputs(people, years, art_start(data, settings), settings)
     if settings.dynamics == "constant":
         inputs = {name: np.full(len(years), own[years <= last].mean()) for name, own in inputs.items()}
+    if (ratio := older_ratio(data, years)) is not None:
+        inputs["older_ratio"] = ratio
+    pool = pool or read_pool()
+    learnt = _learnt(model, data, settings, last, pool)
     return Problem(
         model=model.copy(),
         data=data,
@@ -39,13 +49,25 @@ def build_problem(model: Model, data: CountryData, settings: FitSettings) -> Pro
         row_uses=observations.row_uses,
         notes=observations.notes + people.notes,
         first_year=first,
-        calibrations=calibrations(model, settings),
+        calibrations=calibrations(model, settings, learnt_priors(model, learnt)),
         starting_prior=_starting_prior(series, first),
-        whole_walks=_walks(model, data, settings, series, years, last),
+        whole_walks=_walks(model, data, settings, series, years, last, walk_priors(settings, learnt)),
         inputs=inputs,
         population=people.adults,
         counts_known=people.known,
+        outlook=pooled_outlook(data, last, pool),
     )
+
+
+def _learnt(
+    model: Model, data: CountryData, settings: FitSettings, last_year: int, pool: Pool
+) -> pd.DataFrame:
+    own, shared = (
+        pool.latest(topic, epidemic_kind(data), last_year) for topic in (topic_of(model), ANY_MODEL)
+    )
+    if not settings.pooled_priors or settings.dynamics == "constant":
+        return own[:0]
+    return own if len(own) else shared
 
 
 def _country_inputs(
@@ -67,22 +89,22 @@ def _walks(
     series: tuple[ErrorModel, ...],
     years: np.ndarray,
     last: int,
+    priors: walks.WalkPriors,
 ) -> dict[str, Walk]:
-    prior = settings.transmission
     chosen = dict.fromkeys(ROLES, walks.constant(years))
     if settings.dynamics == "constant":
-        return chosen | {"transmission": walks.constant_transmission(years, prior)}
+        return chosen | {"transmission": walks.constant_transmission(years, priors)}
     start = max(art_start(data, settings), years[0] + 1)
     roles = {parameter.role for parameter in model.parameters.values()}
     suppressed = {int(year) for one in series if one.indicator == "viral_suppression" for year in one.years}
     if "suppression" in roles and len(suppressed) > 1:
-        chosen["suppression"] = walks.drift(years, min(suppressed), max(suppressed), "suppression")
+        chosen["suppression"] = walks.drift(years, min(suppressed), max(suppressed), "suppression", priors)
     # Without data on diagnosis, testing cannot be told from treatment, and they move together.
     diagnosed = any(one.indicator == "know_status" for one in series)
     for role in (role for role in ("testing", "treatment") if role in roles):
-        chosen[role] = walks.roll_out(years, start, last, role if diagnosed else "treatment")
+        chosen[role] = walks.roll_out(years, start, last, role if diagnosed else "treatment", priors)
     rise = take_off(evidence(data, settings.likelihood)) or years[0]
-    return chosen | {"transmission": walks.transmission(years, rise, last, prior)}
+    return chosen | {"transmission": walks.transmission(years, rise, last, priors)}
 
 
 def _starting_prior(series: tuple[ErrorModel, ...], first_year: int) -> tuple[float, float]:

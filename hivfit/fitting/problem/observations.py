@@ -18,6 +18,7 @@ from hivfit.fitting.problem.error_model import ErrorModel, error_model
 from hivfit.fitting.problem.evidence import as_surveillance, barred
 from hivfit.fitting.problem.ledger import Ledger, RowUse
 from hivfit.fitting.problem.milestones import art_start
+from hivfit.fitting.problem.older_adults import older_ratio
 from hivfit.indicators import ADULTS, CASCADE, INDICATORS
 from hivfit.models.declaration import Model
 from hivfit.models.observables import age_band, observables
@@ -41,10 +42,10 @@ def choose_observations(model: Model, data: CountryData, settings: FitSettings) 
             name = indicator + "_survey" * (match.series.kind == SURVEY)
             if any(series.name == name for series in chosen):
                 name += "_" + match.series.age.replace("-", "_").replace("+", "plus")
-            divisor = _divisor(match.series, data)
+            divisor = _divisor(match, data)
             years = settings.likelihood.years_for(indicator)
             chosen.append(error_model(match.series, name, match.output, divisor, years))
-            notes += _assumptions(match.series, chosen[-1], age_band(model, match.output))
+            notes += _assumptions(match, chosen[-1], age_band(model, match.output))
     if settings.likelihood.fits_surveillance:
         clinics, assumed = antenatal_errors(data, ledger)
         chosen, notes = as_surveillance(chosen) + clinics, notes + assumed
@@ -103,16 +104,23 @@ def _is_outnumbered_stand_in(series: PublishedSeries, data: CountryData) -> bool
     return len(exact) >= max(FEWEST_YEARS, len(series.years))
 
 
-def _divisor(series: PublishedSeries, data: CountryData) -> np.ndarray:
-    indicator = INDICATORS[series.indicator]
+def _divisor(match: Match, data: CountryData) -> np.ndarray:
+    series, indicator = match.series, INDICATORS[match.series.indicator]
+    if match.scaled_up:
+        return demography(data, series.years).adults * older_ratio(data, series.years)
     if indicator.scale == "count":
         return demography(data, series.years).adults
     return np.full(len(series.years), indicator.per)
 
 
-def _assumptions(series: PublishedSeries, errors: ErrorModel, band: str) -> list[str]:
-    label, notes = INDICATORS[series.indicator].label, []
-    if series.age != band:
+def _assumptions(match: Match, errors: ErrorModel, band: str) -> list[str]:
+    series, label, notes = match.series, INDICATORS[match.series.indicator].label, []
+    if match.scaled_up:
+        notes.append(
+            f"{label} are published for ages 15+. A model that stops at 49 is scaled up to those ages, "
+            "by the published number of people with HIV."
+        )
+    elif series.age != band:
         notes.append(f"{label} is published for ages {series.age} and stands in for ages {band}.")
     if np.isnan(series.lower.values).all() and np.isnan(series.upper.values).all():
         size = (errors.own_sd if series.kind == SURVEY else errors.shared_sd).min()

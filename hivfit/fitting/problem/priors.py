@@ -1,15 +1,46 @@
-"""What a fit does with each parameter, once a user's settings are applied."""
+"""What a fit does with each parameter, once learnt priors and a user's settings are applied."""
+
+from dataclasses import fields
+
+import pandas as pd
 
 from hivfit.errors import HivfitError, unknown
+from hivfit.fitting.problem.walks import WalkPriors
 from hivfit.models.declaration import Model
 from hivfit.models.parts import Calibration, Fixed, Prior, Replaced
-from hivfit.settings import FitSettings
+from hivfit.models.registry import BUILT_IN, load_model
+from hivfit.settings import FitSettings, PriorSetting
 
 _USER = "Set in the config"
+WALK = "walk."
 
 
-def calibrations(model: Model, settings: FitSettings) -> dict[str, Calibration]:
-    chosen = {name: parameter.calibrated for name, parameter in model.parameters.items()}
+def walk_priors(settings: FitSettings, learnt: pd.DataFrame) -> WalkPriors:
+    """`learnt` is as `Pool.latest` gives it."""
+    chosen = {}
+    for name in (field.name for field in fields(WalkPriors) if WALK + field.name in learnt.index):
+        value, spread = learnt.loc[WALK + name, ["value", "spread"]]
+        chosen[name] = value if pd.isna(spread) else PriorSetting(median=value, spread=spread)
+    given = {name.replace("r0", "R0"): value for name, value in settings.transmission if value is not None}
+    return WalkPriors(**chosen | given)
+
+
+def learnt_priors(model: Model, learnt: pd.DataFrame) -> dict[str, Prior]:
+    """Only in place of a built-in model's own priors: one that the user declared stands."""
+    own = load_model(model.name).parameters if model.name in BUILT_IN else {}
+    return {
+        name: Prior(
+            row["value"], row["spread"], f"Learnt from {row['epidemic']} epidemics to {row['through']}"
+        )
+        for name, row in learnt.to_dict("index").items()
+        if name in own and own[name].calibrated == model.parameters[name].calibrated
+    }
+
+
+def calibrations(
+    model: Model, settings: FitSettings, learnt: dict[str, Prior] | None = None
+) -> dict[str, Calibration]:
+    chosen = {name: parameter.calibrated for name, parameter in model.parameters.items()} | (learnt or {})
     changes: dict[str, Calibration] = {
         n: Prior(p.median, p.spread, _USER) for n, p in settings.priors.items()
     }

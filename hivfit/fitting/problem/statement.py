@@ -10,8 +10,11 @@ from scipy.special import logit
 from hivfit.data.country_data import CountryData
 from hivfit.fitting.problem.error_model import ErrorModel
 from hivfit.fitting.problem.ledger import RowUse
+from hivfit.fitting.problem.older_adults import SCALED_UP
 from hivfit.fitting.problem.whitening import observation_arrays
+from hivfit.indicators import OUTPUTS
 from hivfit.models.declaration import Model
+from hivfit.models.observables import observables
 from hivfit.models.parts import Calibration, FromCountry, Prior
 from hivfit.settings import FitSettings
 from hivfit.solver import driver
@@ -58,6 +61,8 @@ class Problem:
     inputs: dict[str, np.ndarray]
     population: np.ndarray
     counts_known: bool
+    # Figures from other countries that forecasts use: see `forecasting/expected.py` and `assessment/revision.py`.
+    outlook: dict[str, float]
     resolution: tuple[float, ...] = (RESOLUTION,)
     horizon: int | None = None
 
@@ -86,6 +91,17 @@ class Problem:
     def adults(self) -> np.ndarray:
         """People aged 15-49, by year."""
         return self.population[: len(self.years)]
+
+    @cached_property
+    def indicators(self) -> dict[str, tuple[str, np.ndarray | float]]:
+        """For each indicator that can be given: the model's output, and what turns it into table units."""
+        given: dict[str, tuple[str, np.ndarray | float]] = {}
+        for name, kind in OUTPUTS.items():
+            if name in observables(self.model):
+                given[name] = name, self.adults if kind.scale == "count" else kind.per
+            elif SCALED_UP.get(name) in given and "older_ratio" in self.inputs:
+                given[name] = SCALED_UP[name], self.adults * self.inputs["older_ratio"][: len(self.years)]
+        return given
 
     @cached_property
     def free(self) -> list[str]:

@@ -8,7 +8,7 @@ from scipy.special import expit
 
 from hivfit.fitting.problem.seeds import stream
 from hivfit.fitting.problem.statement import Problem
-from hivfit.indicators import COLUMN, OUTPUTS, REPRODUCTION
+from hivfit.indicators import COLUMN, REPRODUCTION
 from hivfit.solver import driver
 
 
@@ -48,8 +48,8 @@ class Trajectories:
         """In the tidy table's units."""
         if name in REPRODUCTION:
             return reproduction_numbers(self.problem, self.rates, self.states, name)
-        scale = self.problem.adults if OUTPUTS[name].scale == "count" else OUTPUTS[name].per
-        return self.outputs[..., COLUMN[name]] * scale
+        output, scale = self.problem.indicators.get(name, (name, 0))
+        return self.outputs[..., COLUMN[output]] * scale
 
     def rates_without_programme(self) -> np.ndarray:
         """The first year's, which define R0."""

@@ -1,67 +1,95 @@
 """How transmission and the programme may vary: log multipliers, linear in standard-normal steps."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hivfit.fitting.problem.statement import Walk
-from hivfit.settings import Transmission
+from hivfit.settings import PriorSetting
 
 KNOT_YEARS = 3
 _FALL_YEARS = 5.0
 _EARLY_FREEDOM = 4.0
 _ROLL_OUT_YEARS = 14
 _ROLL_OUT_FROM = 0.12
-_PROGRAMME_STEP = 0.32
+
+
+@dataclass(frozen=True)
+class WalkPriors:
+    """The defaults are where learning across countries starts. The two trends are factors a decade."""
+
+    R0: PriorSetting = PriorSetting(median=4, spread=0.5)
+    settled: PriorSetting = PriorSetting(median=1.5, spread=0.4)
+    testing_trend: PriorSetting = PriorSetting(median=1, spread=0.5)
+    treatment_trend: PriorSetting = PriorSetting(median=1, spread=0.5)
+    drift: float = 0.1
+    momentum: float = 0.7
+    programme_step: float = 0.32
 
 
 def constant(years: np.ndarray) -> Walk:
     return Walk(np.zeros(len(years)), np.ones(len(years)), {})
 
 
-def constant_transmission(years: np.ndarray, prior: Transmission) -> Walk:
-    ones = np.ones(len(years))
-    return Walk(np.log(prior.r0.median) * ones, ones, {"R0": prior.r0.spread * ones})
+def constant_transmission(years: np.ndarray, priors: WalkPriors) -> Walk:
+    return _with(constant(years), "R0", priors.R0, np.ones(len(years)))
 
 
-def transmission(years: np.ndarray, take_off: int, last_data: int, prior: Transmission) -> Walk:
+def transmission(years: np.ndarray, take_off: int, last_data: int, priors: WalkPriors) -> Walk:
     """Steps are largest until `take_off`. Those after `last_data` come last, so a longer horizon appends to z."""
     early = np.exp(-(years - years[0]) / _FALL_YEARS)
-    mean = early * np.log(prior.r0.median) + (1 - early) * np.log(prior.settled.median)
-    steps = {"R0": prior.r0.spread * early, "settled": prior.settled.spread * (1 - early)}
+    walk = _with(constant(years), "R0", priors.R0, early)
+    walk = _with(walk, "settled", priors.settled, 1 - early)
     knots, ramps = _ramps(years, years[0], last_data, years[-1])
     freedom = 1 + _EARLY_FREEDOM * np.exp(-np.maximum(knots[:-1] - take_off, 0) / (2 * _FALL_YEARS))
-    sizes = prior.drift * np.sqrt(np.diff(knots) / 5) * freedom
-    # Each step keeps a share of the one before it, as an AR(1) series of unit variance.
-    lag = np.subtract.outer(np.arange(len(sizes)), np.arange(len(sizes)))
-    carry = np.tril(prior.momentum ** np.abs(lag))
-    carry[:, 1:] *= np.sqrt(1 - prior.momentum**2)
-    basis = (ramps * sizes) @ carry
-    steps |= {f"transmission_{knot}": basis[:, k] for k, knot in enumerate(knots[1:])}
-    return Walk(mean, np.ones(len(years)), steps)
+    sizes = priors.drift * np.sqrt(np.diff(knots) / 5) * freedom
+    basis = (ramps * sizes) @ carried(len(sizes), priors.momentum)
+    return replace(walk, steps=walk.steps | _named("transmission", knots, basis))
 
 
-def roll_out(years: np.ndarray, start: int, last_data: int, name: str) -> Walk:
+def carried(count: int, momentum: float) -> np.ndarray:
+    """Turns independent steps into ones that each keep a share of the one before: AR(1), with unit variance."""
+    carry = np.tril(momentum ** np.abs(np.subtract.outer(np.arange(count), np.arange(count))))
+    carry[:, 1:] *= np.sqrt(1 - momentum**2)
+    return carry
+
+
+def roll_out(years: np.ndarray, start: int, last_data: int, name: str, priors: WalkPriors) -> Walk:
     """Nothing before `start`, then a rise that the data may reshape. It holds after the data end."""
     held = np.minimum(years, max(last_data, start))
     remaining = 1 - np.clip((held - start) / _ROLL_OUT_YEARS, 0, 1)
-    steps = {}
-    if last_data > start:
-        knots, ramps = _ramps(held, start, last_data, last_data)
-        sizes = _PROGRAMME_STEP * np.sqrt(np.diff(knots) / KNOT_YEARS)
-        # Steps are counted from the middle of the roll-out, where the parameter's own prior applies.
-        anchor = np.clip((start + _ROLL_OUT_YEARS / 2 - knots[:-1]) / np.diff(knots), 0, 1)
-        steps = {f"{name}_{knot}": (ramps[:, k] - anchor[k]) * sizes[k] for k, knot in enumerate(knots[1:])}
-    return Walk(np.log(_ROLL_OUT_FROM) * remaining**1.5, np.clip((years - start + 1) / 3, 0, 1), steps)
+    walk = Walk(np.log(_ROLL_OUT_FROM) * remaining**1.5, np.clip((years - start + 1) / 3, 0, 1), {})
+    if last_data <= start:
+        return walk
+    # Changes are counted from the middle of the roll-out, where the parameter's own prior applies.
+    middle = start + _ROLL_OUT_YEARS / 2
+    walk = _with(walk, f"{name}_trend", getattr(priors, f"{name}_trend"), (held - middle) / 10)
+    knots, ramps = _ramps(held, start, last_data, last_data)
+    anchor = np.clip((middle - knots[:-1]) / np.diff(knots), 0, 1)
+    return replace(
+        walk, steps=walk.steps | _named(name, knots, (ramps - anchor) * _programme_sizes(knots, priors))
+    )
 
 
-def drift(years: np.ndarray, first: int, last: int, name: str) -> Walk:
+def drift(years: np.ndarray, first: int, last: int, name: str, priors: WalkPriors) -> Walk:
     """Free to move over the years that have data, and level outside them."""
     knots, ramps = _ramps(years, first, last, last)
-    sizes = _PROGRAMME_STEP * np.sqrt(np.diff(knots) / KNOT_YEARS)
-    return replace(
-        constant(years), steps={f"{name}_{knot}": ramps[:, k] * sizes[k] for k, knot in enumerate(knots[1:])}
+    return replace(constant(years), steps=_named(name, knots, ramps * _programme_sizes(knots, priors)))
+
+
+def _with(walk: Walk, name: str, prior: PriorSetting, shape: np.ndarray) -> Walk:
+    """Times a log-normal factor, to the power of `shape`."""
+    return Walk(
+        walk.mean + np.log(prior.median) * shape, walk.gate, walk.steps | {name: prior.spread * shape}
     )
+
+
+def _programme_sizes(knots: np.ndarray, priors: WalkPriors) -> np.ndarray:
+    return priors.programme_step * np.sqrt(np.diff(knots) / KNOT_YEARS)
+
+
+def _named(name: str, knots: np.ndarray, basis: np.ndarray) -> dict[str, np.ndarray]:
+    return {f"{name}_{knot}": basis[:, k] for k, knot in enumerate(knots[1:])}
 
 
 def _ramps(years: np.ndarray, first: int, anchor: int, last: int) -> tuple[np.ndarray, np.ndarray]:

@@ -13,7 +13,16 @@ from hivfit.fitting.storage.stored_model import calibration_from, calibration_re
 from hivfit.models.declaration import Model
 from hivfit.settings import FitSettings
 
-_PLAIN = ("first_year", "population", "counts_known", "inputs", "notes", "starting_prior", "resolution")
+_PLAIN = (
+    "first_year",
+    "population",
+    "counts_known",
+    "inputs",
+    "notes",
+    "starting_prior",
+    "resolution",
+    "outlook",
+)
 
 
 def problem_record(problem: Problem) -> dict[str, Any]:
@@ -44,6 +53,7 @@ def problem_from(record: dict[str, Any], model: Model, data: CountryData, settin
         inputs=_arrays(record["inputs"]),
         population=np.array(record["population"]),
         counts_known=record["counts_known"],
+        outlook=record["outlook"],
         resolution=tuple(record["resolution"]),
     )
 

@@ -4,6 +4,7 @@ from hivfit.models.library.common import (
     ART_MORTALITY,
     BACKGROUND_MORTALITY,
     BY_ENTRY_RATE,
+    FITTED_SERIES,
     NO_DROPOUT,
     PAPER,
     ROLL_OUT,
@@ -16,6 +17,7 @@ model = m = Model(
     "Guya and Mekonnen (Ethiopia)",
     summary="Sexual, blood-borne and vertical transmission. Immature susceptibles are ages 0-14; "
     "mature susceptibles and all infected states count as ages 15-49.",
+    fitted_to=FITTED_SERIES,
 )
 
 S_1 = m.susceptible("S_1", "Susceptible, mature", 35_000_000)

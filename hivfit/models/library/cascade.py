@@ -37,7 +37,7 @@ C = [m.infected(f"C_{k}", f"Infected at birth and will reach 15, part {k}", age=
 def assumed(
     name: str, median: float, spread: float, meaning: str, source: str = "Assumed", **options: Any
 ) -> Symbol:
-    return m.parameter(name, median, meaning, Prior(median, spread, source), **options)
+    return m.parameter(name, median, meaning, Prior(median, spread, source, kept=source in (TODD, CUT, LATE, CHURN)), **options)
 
 
 TODD = "Todd et al. 2007: 11.1 years (8.7 to 14.2) in East Africa"
@@ -45,9 +45,11 @@ ON_ART = "Together, in Spectrum's range of 0.004 to 0.04 a year"
 CUT = "Together, near Spectrum's cut of 0.8 in transmission on ART"
 SICKEST = "Assumed: ART went to the sickest first, so this rises with the roll-out"
 OLDER = "Assumed: people on ART are older than others aged 15-49"
+LATE = "Assumed; not learnt, since fits use it to stand in for unequal risk"
+CHURN = "Assumed; not learnt, since coverage shows only the net of stopping and returning"
 beta = m.parameter("beta", 0.35, "Transmission rate", role="transmission")
 survival = assumed("survival", 11.1, 0.125, "Median years of survival without ART", TODD)
-eta_L = assumed("eta_L", 0.9, 0.4, "Relative infectiousness, stages 3 and 4")
+eta_L = assumed("eta_L", 0.9, 0.4, "Relative infectiousness, stages 3 and 4", LATE)
 eta_u = assumed("eta_u", 0.6, 0.5, "Relative infectiousness, unsuppressed", CUT, share=True)
 eta_s = assumed("eta_s", 0.1, 0.7, "Relative infectiousness, suppressed", CUT, share=True)
 testing = assumed("testing", 0.13, 0.5, "Diagnosis, stages 1 and 2", ROLL_OUT, role="testing")
@@ -56,8 +58,8 @@ start = assumed("start", 1.5, 0.5, "ART initiation, stage 4", ROLL_OUT, role="tr
 r = assumed("r", 0.18, 0.5, "Relative ART initiation, stages 1 and 2", SICKEST, role="treatment")
 suppress = assumed("suppress", 1.8, 0.4, "Viral suppression", role="suppression")
 rebound = assumed("rebound", 0.25, 0.4, "Loss of suppression")
-stop = assumed("stop", 0.06, 0.5, "Interruption of ART")
-resume = assumed("resume", 1.0, 0.5, "Return to ART", ROLL_OUT, role="treatment")
+stop = assumed("stop", 0.06, 0.5, "Interruption of ART", CHURN)
+resume = assumed("resume", 1.0, 0.5, "Return to ART", CHURN, role="treatment")
 delta_u = assumed("delta_u", 0.04, 0.5, "HIV mortality, unsuppressed or interrupted", ON_ART)
 delta_s = assumed("delta_s", 0.005, 0.5, "HIV mortality, suppressed", ON_ART)
 delta_O = assumed("delta_O", 0.012, 0.5, "HIV mortality on ART, 50+", ON_ART)

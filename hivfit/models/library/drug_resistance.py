@@ -1,6 +1,7 @@
 from hivfit.models import FromCountry, Model, Prior
 from hivfit.models.library.common import (
     BY_ENTRY_RATE,
+    FITTED_SERIES,
     NO_DROPOUT,
     PAPER,
     ROLL_OUT,
@@ -14,6 +15,7 @@ model = m = Model(
     "Cheneke, Edessa and Koya (Ethiopia)",
     summary="Three untreated stages, treatment, resistance and AIDS. "
     "People with resistant virus count as on ART but unsuppressed. All states count as ages 15-49.",
+    fitted_to=FITTED_SERIES,
 )
 
 S = m.susceptible("S", "Susceptible", 9_000)

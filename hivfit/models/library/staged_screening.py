@@ -3,6 +3,7 @@ from hivfit.models.library.common import (
     ART_INFECTIOUSNESS,
     ART_MORTALITY,
     BY_ENTRY_RATE,
+    FITTED_SERIES,
     NO_DROPOUT,
     PAPER,
     ROLL_OUT,
@@ -15,6 +16,7 @@ model = m = Model(
     "Aminu, Ibrahim, Mustafa and Abdullahi (Nigeria)",
     summary="Adults, aware or unaware of infection, with or without symptoms. "
     "People with AIDS do not transmit, nor, in the paper, do those on ART. All states count as ages 15-49.",
+    fitted_to=FITTED_SERIES,
 )
 
 S = m.susceptible("S", "Susceptible", 80_000_000)

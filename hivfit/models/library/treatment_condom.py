@@ -3,6 +3,7 @@ from hivfit.models.library.common import (
     ART_INFECTIOUSNESS,
     ART_MORTALITY,
     BACKGROUND_MORTALITY,
+    FITTED_SERIES,
     NO_DROPOUT,
     PAPER,
     ROLL_OUT,
@@ -15,6 +16,7 @@ model = m = Model(
     "Abdulrahman, Bawa, Aliyu and Ajike (Nigeria)",
     summary="Children (U) and adults (F), with infection at birth. In a fit, adults leave at 50, so F is "
     "ages 15-49, and the treatment levels act as rates that may pass 1.",
+    fitted_to=FITTED_SERIES,
 )
 
 S_U = m.susceptible("S_U", "Susceptible children", 70_000_000, age="0-14")

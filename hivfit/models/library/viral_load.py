@@ -1,6 +1,7 @@
 from hivfit.models import FromCountry, Model, Prior
 from hivfit.models.library.common import (
     ART_MORTALITY,
+    FITTED_SERIES,
     NO_DROPOUT,
     PAPER,
     ROLL_OUT,
@@ -16,6 +17,7 @@ model = m = Model(
     summary="One untreated stage, which alone transmits in the paper; people on ART are tested for viral load. "
     "All states count as ages 15-49, so births are entrants at 15.",
     fractions=True,
+    fitted_to=FITTED_SERIES,
 )
 
 s = m.susceptible("s", "Susceptible", 0.9)

@@ -13,6 +13,7 @@ from hivfit.files import read_json
 from hivfit.fitting.problem.error_model import ErrorModel, error_model
 from hivfit.fitting.problem.ledger import Ledger
 from hivfit.fitting.problem.observations import enter_unfitted
+from hivfit.fitting.problem.pooled import pooled_outlook, read_pool
 from hivfit.fitting.problem.priors import calibrations
 from hivfit.fitting.problem.statement import LAST_YEAR, Problem, Walk
 from hivfit.fitting.problem.trajectories import Trajectories, reproduction_numbers
@@ -108,6 +109,7 @@ def _problem(idata: xr.DataTree, model: Model, data: CountryData) -> Problem:
         inputs=inputs,
         population=population,
         counts_known=adults is not None,
+        outlook=pooled_outlook(data, last, read_pool()),
         resolution=tuple(np.atleast_1d(idata.attrs["resolution"])),
     )
 

@@ -1,0 +1,1 @@
+"""Learns, across countries, the figures that `fitting/problem/pooled.csv` ships."""
