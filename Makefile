@@ -4,7 +4,7 @@ BIN = "$(VENV)/bin"
 READY = $(VENV)/.installed
 UV_VERSION = 0.13.15
 
-.PHONY: all setup test lint validate bench pins
+.PHONY: all setup test lint validate priors bench pins
 
 all: $(READY)
 	$(BIN)/snakemake
@@ -30,7 +30,12 @@ lint: $(READY)
 	$(BIN)/snakemake --lint
 
 validate: $(READY)
-	$(BIN)/snakemake --snakefile workflow/validate.smk --config data="$(DATA)"
+	$(BIN)/snakemake --snakefile workflow/validate.smk --config data="$(DATA)" $(if $(QUICK),quick=1)
+
+# Learns the shipped priors again, from every country.
+priors: $(READY)
+	$(BIN)/snakemake results/validation/pooled/all.csv --snakefile workflow/validate.smk --config data="$(DATA)"
+	cp results/validation/pooled/all.csv hivfit/fitting/problem/pooled.csv
 
 bench: $(READY)
 	$(BIN)/uv pip install --python $(BIN)/python --requirement benchmarks/requirements.txt

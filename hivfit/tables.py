@@ -12,12 +12,15 @@ Tables = dict[str, pd.DataFrame]
 _FORMULA = r"^(?![-+]?[\d.]+(?:e[-+]?\d+)?$)('*[=+\-@\t\r])"
 
 
-def interval(draws: np.ndarray, prefix: str = "") -> dict[str, np.ndarray]:
-    """The median and the equal-tailed 95% interval over the first axis. Any NaN draw gives NaN."""
-    names = ("median", "lower", "upper")
-    return dict(
-        zip((prefix + name for name in names), np.quantile(draws, [0.5, 0.025, 0.975], axis=0), strict=True)
-    )
+def interval(draws: np.ndarray, prefix: str = "", centre: np.ndarray | None = None) -> dict[str, np.ndarray]:
+    """The median and the equal-tailed 95% interval over the first axis. Any NaN draw gives NaN.
+
+    Where `draws` are `centre` with symmetric noise added, the median is that of `centre`, which has less chance in it.
+    """
+    median, lower, upper = np.quantile(draws, [0.5, 0.025, 0.975], axis=0)
+    if centre is not None:
+        median = np.clip(np.median(centre, axis=0), lower, upper)
+    return {f"{prefix}median": median, f"{prefix}lower": lower, f"{prefix}upper": upper}
 
 
 def stacked(frames: list[pd.DataFrame]) -> pd.DataFrame:

@@ -3,51 +3,55 @@
 import sys
 
 from hivfit.files import digest, read_json, source_digest
-from hivfit.models.registry import BUILT_IN, load_model
-from hivfit.pipeline.plan import FIT_CODE
+from hivfit.fitting.problem.pooled import SHIPPED
+from hivfit.models.registry import BUILT_IN
+from hivfit.pipeline.sources import FIT_CODE, RESULT_CODE
 from hivfit.settings import FitSettings
+from hivfit.validation.inputs import FIRST_HELD_OUT, NEWEST, OLDER_RELEASES, SURVEY_RELEASE
+from hivfit.validation.pooling.pool_table import PRIOR_YEARS
 
 if not config.get("data"):
     sys.exit(
         "Error: name the folder of publishers' files: make validate DATA=folder (see docs/validation.md)"
     )
 
-ORIGINS = {2025: [2014, 2019], 2019: [2018]}
-SCORED = {"backtest": 2025, "across_releases": 2019}
-# To save time, the older release gets three of the models.
-MODELS = {2025: BUILT_IN, 2019: ["cascade", "viral_load", "treatment_condom"]}
+# The quick form scores the tuning half's generalised epidemics alone, with the shipped priors.
+QUICK = bool(config.get("quick"))
+OUT = "results/validation/quick" if QUICK else "results/validation"
+POOL = str(SHIPPED) if QUICK else "results/validation/pooled/tuning.csv"
 CALIBRATED = ["cascade", "viral_load"]
 DATA_SETS, BATCH = 100, 10
-SETTINGS = FitSettings().model_dump_json()
+SETTINGS = FitSettings(starts=1 if QUICK else 2, sampler={"tune": 200, "draws": 700}).model_dump_json()
 # Ranks need only 99 nearly independent draws.
 SHORT_CHAINS = FitSettings(sampler={"draws": 400, "retries": 0}).model_dump_json()
-CODE = source_digest(*FIT_CODE)
+# Learning the priors again must not be a reason to learn them again.
+LEARNING_CODE = source_digest(*(name for name in FIT_CODE if not name.endswith(SHIPPED.name)))
+STUDY_CODE = source_digest(*(name for name in RESULT_CODE if name not in FIT_CODE), "validation/*.py")
+CODE = digest(LEARNING_CODE, STUDY_CODE)
 
 
 include: "rules/common.smk"
 
 
-def stamp(wildcards):
-    return digest(CODE, load_model(wildcards.model).fingerprint)
+def countries():
+    return read_json(Path(checkpoints.inputs.get().output.index))
 
 
-def prepared(wildcards):
-    return Path(checkpoints.inputs.get().output.index)
-
-
-def country_table(wildcards):
-    return prepared(wildcards).parent / wildcards.release / f"{wildcards.country}.csv"
-
-
-def study_predictions(wildcards):
-    release = SCORED[wildcards.study]
-    countries = read_json(prepared(wildcards))[str(release)]
-    return expand(rules.predict.output.tables, release=release, country=countries, model=MODELS[release])
+def releases(name):
+    """Those of a country that are fitted. To save time, the tuning half has its generalised epidemics alone."""
+    country = countries()[name]
+    is_wanted = country["epidemic"] == "generalised" if name < FIRST_HELD_OUT else not QUICK
+    if not (country["scored"] and is_wanted):
+        return []
+    wanted = [NEWEST, OLDER_RELEASES[0]] if QUICK else [NEWEST, *OLDER_RELEASES]
+    wanted += [SURVEY_RELEASE] * (country["last_survey"] >= SURVEY_RELEASE and not QUICK)
+    return [release for release in wanted if release in country["releases"]]
 
 
 rule all:
     input:
-        expand("results/validation/{name}.csv", name=[*SCORED, "revisions", "calibration"]),
+        f"{OUT}/predictions.csv",
+        [] if QUICK else expand(f"{OUT}/{{name}}.csv", name=["revisions", "three_surveys", "calibration"]),
 
 
 checkpoint inputs:
@@ -56,56 +60,129 @@ checkpoint inputs:
     log:
         "results/logs/validation/inputs.log",
     params:
-        source=config["data"],
+        source=verbatim(config["data"]),
+        stamp=source_digest("validation/inputs.py"),
     run:
         step("validation.study_steps.inputs", input, output, params, log)
 
 
-rule predict:
+rule likelihoods:
     input:
-        data=country_table,
+        index=rules.inputs.output.index,
     output:
-        tables="results/validation/predictions/{release}/{country}/{model}.json",
+        records="results/validation/pooled/{model}/{through}.json",
     log:
-        "results/logs/validation/{release}/{country}/{model}.log",
+        "results/logs/validation/pooled/{model}/{through}.log",
     params:
         model="{model}",
-        settings=SETTINGS,
-        origins=lambda wildcards: ORIGINS[int(wildcards.release)],
-        stamp=stamp,
+        through=lambda wildcards: int(wildcards.through),
+        stamp=digest(LEARNING_CODE, source_digest("validation/pooling/model_priors.py")),
     message:
-        "Backtest: {wildcards.country}, {wildcards.model}, {wildcards.release} release"
+        "Every country: {wildcards.model}, to {wildcards.through}"
+    run:
+        step("validation.study_steps.likelihoods", input, output, params, log)
+
+
+rule pool:
+    input:
+        index=rules.inputs.output.index,
+        records=expand(rules.likelihoods.output.records, model=BUILT_IN, through=PRIOR_YEARS),
+    output:
+        table="results/validation/pooled/{which}.csv",
+    log:
+        "results/logs/validation/pooled/{which}.log",
+    wildcard_constraints:
+        which="tuning|all",
+    params:
+        source=verbatim(config["data"]),
+        tuning_only=lambda wildcards: wildcards.which == "tuning",
+        stamp=source_digest("validation/pooling/*.py"),
+    run:
+        step("validation.study_steps.pool", input, output, params, log)
+
+
+rule predict:
+    input:
+        index=rules.inputs.output.index,
+        pool=POOL,
+    output:
+        tables=f"{OUT}/forecasts/{{country}}/{{release}}/{{model}}.json",
+    log:
+        f"{OUT}/logs/{{country}}/{{release}}/{{model}}.log",
+    params:
+        country="{country}",
+        release=lambda wildcards: int(wildcards.release),
+        model="{model}",
+        settings=verbatim(SETTINGS),
+        stamp=CODE,
+    message:
+        "Forecasts: {wildcards.country}, {wildcards.model}, {wildcards.release} release"
     run:
         step("validation.study_steps.predict", input, output, params, log)
 
 
-rule score:
+rule score_country:
     input:
-        predictions=study_predictions,
+        index=rules.inputs.output.index,
+        pool=POOL,
+        predictions=lambda wildcards: expand(
+            rules.predict.output.tables, country=wildcards.country, release=releases(wildcards.country), model=BUILT_IN
+        ),
     output:
-        rows="results/validation/{study}.csv",
-        scores="results/validation/{study}_scores.csv",
+        tables=f"{OUT}/scored/{{country}}.json",
     log:
-        "results/logs/validation/{study}.log",
-    wildcard_constraints:
-        study="|".join(SCORED),
+        f"{OUT}/logs/{{country}}/scores.log",
     params:
-        folder=lambda wildcards: str(prepared(wildcards).parent),
-        release=lambda wildcards: SCORED[wildcards.study],
-        stamp=source_digest("forecasting/ensemble.py", "forecasting/scores.py"),
+        source=verbatim(config["data"]),
+        country="{country}",
+        stamp=CODE,
     run:
-        step("validation.study_steps.score", input, output, params, log)
+        step("validation.study_steps.score_country", input, output, params, log)
+
+
+rule summarise:
+    input:
+        scored=lambda _: expand(rules.score_country.output.tables, country=filter(releases, countries())),
+    output:
+        predictions=f"{OUT}/predictions.csv",
+        scores=f"{OUT}/scorecard.csv",
+        backtest=f"{OUT}/backtest.csv",
+        surveys=f"{OUT}/surveys.csv",
+        survey_scores=f"{OUT}/survey_scores.csv",
+    log:
+        f"{OUT}/logs/summary.log",
+    run:
+        step("validation.study_steps.summarise", input, output, params, log)
 
 
 rule revisions:
-    input:
-        index=rules.inputs.output.index,
     output:
         table="results/validation/revisions.csv",
     log:
         "results/logs/validation/revisions.log",
+    params:
+        source=verbatim(config["data"]),
+        stamp=source_digest("validation/pooling/release_history.py"),
     run:
-        step("validation.study_steps.revisions", input, output, params, log)
+        step("validation.study_steps.release_revisions", input, output, params, log)
+
+
+rule three_surveys:
+    input:
+        index=rules.inputs.output.index,
+        pool=POOL,
+    output:
+        rows="results/validation/three_surveys.csv",
+        scores="results/validation/three_surveys_scores.csv",
+    log:
+        "results/logs/validation/three_surveys.log",
+    params:
+        source=verbatim(config["data"]),
+        model="cascade",
+        settings=verbatim(SETTINGS),
+        stamp=CODE,
+    run:
+        step("validation.study_steps.sparse", input, output, params, log)
 
 
 rule calibrate:
@@ -117,9 +194,9 @@ rule calibrate:
         "results/logs/validation/calibration/{model}/{first}.log",
     params:
         model="{model}",
-        settings=SHORT_CHAINS,
+        settings=verbatim(SHORT_CHAINS),
         data_sets=lambda wildcards: [int(wildcards.first) + k for k in range(BATCH)],
-        stamp=stamp,
+        stamp=source_digest(*FIT_CODE, "validation/calibration.py"),
     message:
         "Calibration: {wildcards.model}, from data set {wildcards.first}"
     run:

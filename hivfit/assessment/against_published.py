@@ -82,6 +82,7 @@ def check_summary(curves: pd.DataFrame) -> pd.DataFrame:
                 **part.iloc[0][["age", "observed_age", "fitted_to"]],
                 "mean_error": (ratio - 1).abs().mean(),
                 "recent_ratio": np.exp(recent.mean()),
+                "recent_error": np.abs(recent).mean(),
                 "far_off": bool(np.abs(recent).mean() > np.log(FAR_OFF)),
             }
         )

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import gaussian_kde
 
+from hivfit.assessment.revision import Revision
 from hivfit.fitting.problem.trajectories import Trajectories
 from hivfit.fitting.storage.result import Fit
 from hivfit.indicators import REPRODUCTION
@@ -11,18 +12,23 @@ from hivfit.tables import interval, stacked
 
 
 def reproduction_draws(trajectories: Trajectories) -> dict[str, np.ndarray]:
-    """Draw by year. R0 has the first year alone."""
-    return {"R0": trajectories.r0()[:, None]} | {name: trajectories.indicator(name) for name in REPRODUCTION}
+    """Draw by (with revision, without) by year, for the years with data. R0 has the first year alone."""
+    problem = trajectories.problem
+    factor = Revision.of(problem, len(trajectories.z)).of_reproduction
+    own = {"R0": trajectories.r0()[:, None]} | {name: trajectories.indicator(name) for name in REPRODUCTION}
+    fitted = {name: r[:, : problem.last_data_year - problem.first_year + 1] for name, r in own.items()}
+    return {name: np.stack([r * factor[:, : r.shape[1]], r], axis=1) for name, r in fitted.items()}
 
 
 def reproduction_table(draws: dict[str, np.ndarray], years: np.ndarray) -> pd.DataFrame:
     frames = []
-    for quantity, values in draws.items():
+    for quantity, both in draws.items():
+        values, unrevised = both.swapaxes(0, 1)
         below = np.where(np.isnan(values).any(axis=0), np.nan, (values < 1).mean(axis=0))
         columns = {
             "quantity": quantity,
             "year": years[: values.shape[1]],
-            **interval(values),
+            **interval(values, centre=unrevised),
             "p_below_1": below,
         }
         frames.append(pd.DataFrame(columns))

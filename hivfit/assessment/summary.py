@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hivfit.assessment import against_published, estimates, identifiability
+from hivfit.assessment.attribution import attribution
 from hivfit.assessment.drivers import drivers
 from hivfit.assessment.reproduction_numbers import r0_density, reproduction_draws, reproduction_table
 from hivfit.fitting.storage.result import Fit
@@ -23,6 +24,7 @@ def summarise(fit: Fit, point: dict[str, Any]) -> Tables:
             "parameters": estimates.parameters(fit, trajectories, point),
             "r0": reproduction_table(reproduction_draws(trajectories), problem.years),
             "r0_density": r0_density(fit),
+            "attribution": attribution(trajectories),
             "sensitivity": drivers(trajectories),
             "check_curves": against_published.check_curves(trajectories),
             "notes": pd.DataFrame({"note": problem.notes}),

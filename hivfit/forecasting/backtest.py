@@ -1,61 +1,108 @@
-"""Refits with later years hidden, and predicts the prevalence that was then published."""
+"""Refits with later years hidden, and predicts the figures that were then published."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from hivfit.assessment.against_published import check_curves, check_summary
 from hivfit.data.country_data import CountryData
 from hivfit.errors import HivfitError
 from hivfit.fitting.least_squares.optimum import least_squares
 from hivfit.fitting.problem.bands import nearest_bands
 from hivfit.fitting.problem.building import build_problem
-from hivfit.fitting.problem.predictive import predict_published
-from hivfit.fitting.problem.seeds import stream
-from hivfit.fitting.problem.trajectories import continued
+from hivfit.fitting.problem.statement import Problem
+from hivfit.fitting.problem.trajectories import Trajectories, continued
+from hivfit.forecasting.anchoring import Anchors
+from hivfit.forecasting.ensemble import agreement
+from hivfit.forecasting.expected import expected_trajectories
+from hivfit.forecasting.projection import Projection, Projector
 from hivfit.forecasting.scores import LEVELS
-from hivfit.indicators import ADULTS
 from hivfit.models.declaration import Model
 from hivfit.settings import FitSettings
 from hivfit.tables import stacked
 
-YEARS_AHEAD = 5
+NEAR_YEARS, YEARS_AHEAD = 5, 10
+# Each scored indicator's ages, and the forecast that is held against it.
+SCORED = {
+    "prevalence": ("15-49", "prevalence"),
+    "incidence": ("15-49", "incidence"),
+    "aids_deaths": ("15+", "aids_deaths_15plus"),
+    "plhiv": ("15+", "plhiv_15plus"),
+    "art_coverage": ("15+", "art_coverage"),
+}
+_DRAWS = 1000
+# A problem with its solver's steps settled, draws of z, and their status.
+Posterior = tuple[Problem, np.ndarray, str]
 
 
-def published_prevalence(data: CountryData) -> pd.Series:
-    """The plain figures that every model is fitted to, by year."""
-    series = max(nearest_bands(data, "prevalence", ADULTS), key=lambda one: len(one.years), default=None)
-    figures = series.plain_figures()["estimate"] if series else pd.Series(dtype=float)
-    return figures[figures > 0]
+def published(data: CountryData) -> dict[str, pd.Series]:
+    """For each scored indicator, the plain figures of its longest series, by year."""
+    found = {}
+    for indicator, (age, _) in SCORED.items():
+        series = max(nearest_bands(data, indicator, age), key=lambda one: len(one.years), default=None)
+        figures = series.plain_figures()["estimate"] if series else pd.Series(dtype=float)
+        found[indicator] = figures[figures > 0].groupby(level=0).mean()
+    return found
 
 
 def usual_origins(data: CountryData, count: int) -> list[int]:
-    """Five years apart, back from the last figure, wherever there is something to score."""
-    years = published_prevalence(data).index
-    origins = [int(years.max()) - YEARS_AHEAD * k for k in range(count, 0, -1)] if len(years) else []
-    return [origin for origin in origins if ((years > origin) & (years <= origin + YEARS_AHEAD)).any()]
+    """Five years apart, back from the last prevalence, wherever there is something to score."""
+    years = published(data)["prevalence"].index
+    origins = [int(years.max()) - NEAR_YEARS * k for k in range(count, 0, -1)] if len(years) else []
+    return [origin for origin in origins if ((years > origin) & (years <= origin + NEAR_YEARS)).any()]
+
+
+def by_nuts(problem: Problem) -> Posterior:
+    from hivfit.fitting.sampling.attempts import sample
+
+    sampled = sample(problem, least_squares(problem)[0].z)
+    return sampled.problem, sampled.run.z.reshape(-1, len(problem.variables)), sampled.diagnostics.status
 
 
 def backtest(model: Model, data: CountryData, settings: FitSettings, origins: list[int]) -> pd.DataFrame:
-    """A row for each origin and year, with the prediction as quantiles at `LEVELS`."""
-    return stacked([_from_origin(model, data.until(origin), settings, origin) for origin in origins])
+    """The `expected` forecast from each origin, as `predictions` gives it."""
+    last = max(int(series.years[-1]) for series in data.series)
+    frames = []
+    for origin in origins:
+        horizon = min(origin + YEARS_AHEAD, last)
+        refit = refitted(
+            lambda origin=origin: build_problem(model, data.until(origin), settings), horizon, by_nuts
+        )
+        if refit:
+            held, labels = refit
+            expected = Projector(expected_trajectories(held), origin + 1, Anchors.of(held))
+            frames.append(predictions(expected.baseline).assign(origin=origin, **labels))
+    return stacked(frames)
 
 
-def _from_origin(model: Model, known: CountryData, settings: FitSettings, origin: int) -> pd.DataFrame:
-    from hivfit.fitting.sampling.attempts import sample
-
-    years = origin + np.arange(1, YEARS_AHEAD + 1)
-    rows = pd.DataFrame({"model": model.name, "origin": origin, "year": years, "family": ""})
+def refitted(
+    build: Callable[..., Problem], horizon: int, posterior: Callable[[Problem], Posterior]
+) -> tuple[Trajectories, dict[str, str | float]] | None:
+    """The status quo to the horizon, and what the ensemble needs to know of the fit. None if there is no fit."""
     try:
-        problem = build_problem(model, known, settings)
-        series = next((series for series in problem.series if series.indicator == "prevalence"), None)
-        if series is None:
-            raise HivfitError("there is no prevalence before the origin")
-        sampled = sample(problem, least_squares(problem)[0].z)
+        problem, z, status = posterior(build())
     except (HivfitError, RuntimeError, np.linalg.LinAlgError) as error:
-        return rows.assign(status=f"failed: {error}", quantiles=None)
-    z = sampled.run.z.reshape(-1, len(problem.variables))
-    trajectories = continued(replace(sampled.problem, horizon=int(years[-1])), z)
-    draws = predict_published(trajectories, series, years, stream(problem, "published"))
-    quantiles = np.quantile(draws, LEVELS, axis=0).T.round(6).tolist()
-    return rows.assign(family=problem.family, status=sampled.diagnostics.status, quantiles=quantiles)
+        print(f"No fit: {error}")
+        return None
+    z = z[np.linspace(0, len(z) - 1, min(len(z), _DRAWS)).astype(int)]
+    checks = check_summary(check_curves(Trajectories.of(problem, z[::5])))
+    labels = {"model": problem.model.name, "family": problem.family, "status": status}
+    return continued(replace(problem, horizon=horizon), z), {**labels, "agreement": agreement(checks)}
+
+
+def predictions(run: Projection) -> pd.DataFrame:
+    """A row for each indicator and year, with quantiles at `LEVELS`.
+
+    `quantiles` are for the next figures of the same release. `report_quantiles` allow for a revision too.
+    """
+    problem, frames = run.projector.trajectories.problem, []
+    for indicator, (_, name) in SCORED.items():
+        if name in problem.indicators and (problem.counts_known or not name.endswith("_15plus")):
+            columns = {
+                column: np.quantile(run.indicator(name, revised=revised), LEVELS, axis=0).T.round(5).tolist()
+                for column, revised in (("quantiles", False), ("report_quantiles", True))
+            }
+            frames.append(pd.DataFrame({"indicator": indicator, "year": run.projector.years, **columns}))
+    return stacked(frames)

@@ -43,10 +43,15 @@ def _coverage_paths(held: Trajectories) -> np.ndarray:
     """Draw by future year. A programme that has lately been quick or slow stays so for a while."""
     problem = held.problem
     pace = _pace(problem)
-    past = held.output("art_coverage", np.maximum(problem.last_data_year - np.array([SPELL_YEARS, 0]), problem.first_year))
+    past = held.output(
+        "art_coverage", np.maximum(problem.last_data_year - np.array([SPELL_YEARS, 0]), problem.first_year)
+    )
     before, coverage = past.T
     own = (coverage - before) / SPELL_YEARS / usual_pace(before, pace["early"], pace["late"]) - 1
-    rng, paths = stream(problem, "programme"), np.empty((len(past), problem.years[-1] - problem.last_data_year))
+    rng, paths = (
+        stream(problem, "programme"),
+        np.empty((len(past), problem.years[-1] - problem.last_data_year)),
+    )
     for ahead in range(paths.shape[1]):
         if ahead % SPELL_YEARS == 0:
             fresh = pace["spread"] * np.sqrt(1 - pace["persistence"] ** 2) * rng.standard_normal(len(own))

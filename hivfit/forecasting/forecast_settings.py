@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field, model_validator
 
 from hivfit.errors import unknown
-from hivfit.forecasting.scenarios import LEVERS, TARGETS, Scenario, Timing
+from hivfit.forecasting.scenarios import BASELINE, EXPECTED, LEVERS, TARGETS, Scenario, Timing
 from hivfit.settings import Positive, Strict, Year
 
 
@@ -65,3 +65,11 @@ class ForecastSettings(Strict):
     scenarios: dict[str, Scenario] = {}
     questions: dict[str, Question] = {}
     lever_map: LeverMap = LeverMap()
+
+    @property
+    def references(self) -> dict[str, str]:
+        """The name of each reference future in the tables. A user's own scenario keeps its name."""
+        name = EXPECTED
+        while name in self.scenarios:
+            name += "_"
+        return {BASELINE: BASELINE, EXPECTED: name}

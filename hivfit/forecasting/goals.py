@@ -40,7 +40,7 @@ def chance(run: Projection, goal: Goal) -> float:
 
 def as_scenario(question: Question, level: float) -> Scenario:
     return Scenario.model_validate(
-        {**question.model_dump(include={"start", "ramp", "end"}), question.lever: level}
+        {**question.model_dump(include={"start", "ramp", "end", "against"}), question.lever: level}
     )
 
 
@@ -132,8 +132,10 @@ def control_map(
     def chances(model: str) -> np.ndarray:
         projector = projectors[model]
         rates = (projector.rates([scenario], np.array([settings.year])) for scenario in scenarios)
+        problem = projector.trajectories.problem
+        unrevised = (reproduction_numbers(problem, own) for own in rates)
         return np.array(
-            [np.mean(reproduction_numbers(projector.trajectories.problem, own) < 1) for own in rates]
+            [np.mean(projector.anchored("Rc", r, settings.year - problem.first_year) < 1) for r in unrevised]
         )
 
     frames = [

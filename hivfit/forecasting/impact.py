@@ -18,10 +18,12 @@ OUTCOMES = MAIN_OUTCOMES | {
 _CHECKED_BY = {"new_infections": ("incidence", "incidence"), "aids_deaths": ("aids_deaths", "death rate")}
 
 
-def averted(run: Projection, indicator: str) -> np.ndarray:
-    """Draw by (people, per cent of the status quo's), summed from the scenario's start to the horizon."""
-    before = run.projector.baseline.indicator(indicator)[:, run.changed]
-    people = np.sum(before - run.indicator(indicator)[:, run.changed], axis=1)
+def averted(run: Projection, indicator: str, *, revised: bool = True) -> np.ndarray:
+    """Draw by (people, per cent of those with no scenario), summed from the scenario's start to the horizon."""
+    before, after = (
+        one.indicator(indicator, revised=revised)[:, run.changed] for one in (run.projector.baseline, run)
+    )
+    people = np.sum(before - after, axis=1)
     return np.column_stack([people, 100 * people / np.maximum(before.sum(axis=1), 1e-300)])
 
 

@@ -1,24 +1,25 @@
 """A country's forecasts, as tables: each model, and their ensemble."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hivfit.assessment.reproduction_numbers import reproduction_table
+from hivfit.assessment.reproduction_numbers import reproduction_draws, reproduction_table
 from hivfit.fitting.problem.evidence import evidence
 from hivfit.fitting.sampling.diagnostics import OK
 from hivfit.fitting.storage.result import Fit
 from hivfit.forecasting import goals, impact
-from hivfit.forecasting.backtest import published_prevalence
-from hivfit.forecasting.ensemble import ENSEMBLE, compared, mixed_draws, weights
+from hivfit.forecasting.backtest import NEAR_YEARS, published
+from hivfit.forecasting.ensemble import ENSEMBLE, agreement, compared, mixed_draws, weights
 from hivfit.forecasting.forecast_settings import ForecastSettings
-from hivfit.forecasting.projection import Projection, Projector
-from hivfit.forecasting.scenarios import BASELINE, NOT_REPRESENTED, lacking, parts_of
+from hivfit.forecasting.projection import Projection, reference_futures
+from hivfit.forecasting.scenarios import BASELINE, NOT_REPRESENTED, Scenario, lacking, parts_of
 from hivfit.forecasting.scores import score_table
-from hivfit.indicators import CASCADE, REPRODUCTION
+from hivfit.indicators import CASCADE
 from hivfit.models.observables import age_band
 from hivfit.tables import Tables, interval, stacked
 
@@ -32,16 +33,33 @@ def outlook(
     usable = [fit for fit in fits if not fit.failed]
     if not usable:
         return {}
-    figures = published_prevalence(evidence(usable[0].data, usable[0].problem.settings.likelihood))
-    backtests = compared(predictions, figures)
-    shares = weights(backtests, {fit.model.name: fit.problem.family for fit in usable if fit.status == OK})
+    known = published(evidence(usable[0].data, usable[0].problem.settings.likelihood))
+    backtests = compared(predictions, known)
+    converged = {fit.model.name: fit.problem.family for fit in usable if fit.status == OK}
+    agreements = {
+        name: agreement(checks[checks["model"] == name] if len(checks) else checks) for name in converged
+    }
+    shares = weights(backtests, converged, agreements)
     tables = _Outlook(usable, settings, shares, checks).tables()
     tables["weights"] = pd.DataFrame(
         [{"model": f.model.name, "weight": shares.get(f.model.name, 0), "status": f.status} for f in fits]
     )
     if len(backtests):
-        tables |= {"backtest": backtests, "backtest_scores": score_table(backtests, ["model"])}
+        near = backtests[backtests["year"] - backtests["origin"] <= NEAR_YEARS]
+        tables |= {
+            "predictions": backtests,
+            "backtest": near[near["indicator"] == "prevalence"],
+            "backtest_scores": score_table(backtests, ["indicator", "model"]),
+        }
     return tables
+
+
+def _revised_and_not(draws: Callable[..., np.ndarray]) -> np.ndarray:
+    return np.stack([draws(revised=True), draws(revised=False)], axis=1)
+
+
+def _summary(both: np.ndarray, prefix: str = "") -> dict[str, np.ndarray]:
+    return interval(both[:, 0], prefix, centre=both[:, 1])
 
 
 class _Outlook:
@@ -60,25 +78,31 @@ class _Outlook:
             max(first, min(self.now, *starts, self.horizon)),
         )
         draws = settings.forecast_draws
-        self.projectors = {
-            name: Projector(fit.trajectories(draws=draws, horizon=self.horizon), start)
+        futures = {
+            name: reference_futures(fit.trajectories(draws=draws, horizon=self.horizon), start)
             for name, fit in self.fits.items()
+        }
+        # By the future that they start from, then by model.
+        self.projectors = {
+            against: {name: own[against] for name, own in futures.items()} for against in settings.references
         }
         self.years = np.arange(start, self.horizon + 1)
         self.frames: dict[str, list[pd.DataFrame]] = defaultdict(list)
         self.rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
-        self._referenced: set[tuple[str, str]] = set()
+        self._referenced: set[tuple[str, str, str]] = set()
 
     def tables(self) -> Tables:
-        for name in (BASELINE, *self.settings.scenarios):
-            self._scenario(name)
+        for against, name in self.settings.references.items():
+            self._scenario(name, [], against)
+        for name, scenario in self.settings.scenarios.items():
+            self._scenario(name, parts_of(name, self.settings.scenarios), scenario.against)
         for name, question in self.settings.questions.items():
             self.frames["questions"].append(
-                goals.answer(question, self.projectors, self.shares).assign(question=name)
+                goals.answer(question, self.projectors[question.against], self.shares).assign(question=name)
             )
         if self.all_years[0] <= self.settings.lever_map.year <= self.horizon:
             self.frames["control_map"].append(
-                goals.control_map(self.settings.lever_map, self.projectors, self.shares)
+                goals.control_map(self.settings.lever_map, self.projectors[BASELINE], self.shares)
             )
         if self.shares:
             self._reproduction()
@@ -97,65 +121,73 @@ class _Outlook:
         if members := {name: self.shares[name] for name in draws if name in self.shares}:
             yield ENSEMBLE, members, mixed_draws({name: draws[name] for name in members}, members)
 
-    def _history(self, model: str, indicator: str) -> np.ndarray:
-        return self.projectors[model].status_quo(indicator)[:, -len(self.all_years) :]
+    def _history(self, run: Projection, indicator: str) -> np.ndarray:
+        return _revised_and_not(partial(run.projector.status_quo, indicator))[..., -len(self.all_years) :]
 
-    def _scenario(self, name: str) -> None:
-        parts = [] if name == BASELINE else parts_of(name, self.settings.scenarios)
+    def _scenario(self, name: str, parts: list[Scenario], against: str) -> None:
         missing = {model: lacking(fit.model, parts) for model, fit in self.fits.items()}
         runs = {
             model: projector.run(parts) if parts else projector.baseline
-            for model, projector in self.projectors.items()
+            for model, projector in self.projectors[against].items()
             if not missing[model]
         }
-        for indicator in dict.fromkeys(i for model in runs for i in self.projectors[model].indicators):
+        for indicator in dict.fromkeys(i for run in runs.values() for i in run.projector.indicators):
             giving = {model: run for model, run in runs.items() if indicator in run.projector.indicators}
-            self._forecast(name, indicator, giving)
+            self._forecast(name, against, indicator, giving)
             if indicator in impact.OUTCOMES and parts:
-                self._impact(name, indicator, giving)
+                self._impact(name, against, indicator, giving)
             self._goals(name, indicator, giving)
         if self.shares and not self.shares.keys() & runs.keys():
             missing[ENSEMBLE] = ["no converged model has all its levers"]
         for model, levers in missing.items():
             for outcome in impact.MAIN_OUTCOMES.values() if levers else ():
-                row = {"model": model, "scenario": name, "outcome": outcome, "represented": False}
+                row = {
+                    "model": model,
+                    "scenario": name,
+                    "outcome": outcome,
+                    "against": against,
+                    "represented": False,
+                }
                 self.rows["impact"].append(row | {"warning": f"{NOT_REPRESENTED}: {', '.join(levers)}"})
 
-    def _forecast(self, scenario: str, indicator: str, runs: dict[str, Projection]) -> None:
+    def _forecast(self, scenario: str, against: str, indicator: str, runs: dict[str, Projection]) -> None:
         for model, members, draws in self._with_ensemble(
-            {m: run.indicator(indicator) for m, run in runs.items()}
+            {m: _revised_and_not(partial(run.indicator, indicator)) for m, run in runs.items()}
         ):
             bands = {age_band(self.models[member], indicator) for member in members}
-            labels = {"indicator": indicator, "rests_on": " ".join(members)}
+            labels = {"indicator": indicator, "rests_on": " ".join(members), "against": against}
             age = "adults" if indicator in CASCADE and len(bands) > 1 else bands.pop()
             columns = {
                 "model": model,
                 "scenario": scenario,
                 "year": self.years,
-                **interval(draws),
+                **_summary(draws),
                 "age": age,
             }
             self.frames["forecast"].append(pd.DataFrame(columns | labels))
-            # A scenario must be drawn beside the status quo of the very same models.
-            if (key := (labels["rests_on"], indicator)) not in self._referenced:
+            # A scenario must be drawn beside the reference future of the very same models.
+            if (key := (labels["rests_on"], against, indicator)) not in self._referenced:
                 self._referenced.add(key)
-                whole = mixed_draws({member: self._history(member, indicator) for member in members}, members)
+                whole = mixed_draws(
+                    {member: self._history(runs[member], indicator) for member in members}, members
+                )
                 self.frames["status_quo"].append(
-                    pd.DataFrame({"year": self.all_years, **interval(whole), **labels})
+                    pd.DataFrame({"year": self.all_years, **_summary(whole), **labels})
                 )
 
-    def _impact(self, scenario: str, indicator: str, runs: dict[str, Projection]) -> None:
+    def _impact(self, scenario: str, against: str, indicator: str, runs: dict[str, Projection]) -> None:
         table = "impact" if indicator in impact.MAIN_OUTCOMES else "other_impact"
         for model, members, draws in self._with_ensemble(
-            {m: impact.averted(run, indicator) for m, run in runs.items()}
+            {m: _revised_and_not(partial(impact.averted, run, indicator)) for m, run in runs.items()}
         ):
             self.rows[table].append(
                 {
                     "model": model,
                     "scenario": scenario,
                     "outcome": impact.OUTCOMES[indicator],
-                    **interval(draws[:, 0]),
-                    **interval(draws[:, 1], "percent_"),
+                    **_summary(draws[..., 0]),
+                    **_summary(draws[..., 1], "percent_"),
+                    "against": against,
                     "age": age_band(self.models[next(iter(members))], indicator),
                     "represented": True,
                     "rests_on": " ".join(members),
@@ -186,13 +218,11 @@ class _Outlook:
 
     def _reproduction(self) -> None:
         known = self.all_years[self.all_years <= self.now]
-        draws = {
-            "R0": mixed_draws(
-                {m: self.projectors[m].trajectories.r0()[:, None] for m in self.shares}, self.shares
-            )
-        }
-        for quantity in REPRODUCTION:
-            draws[quantity] = mixed_draws(
-                {m: self._history(m, quantity)[:, : len(known)] for m in self.shares}, self.shares
-            )
-        self.frames["r0"].append(reproduction_table(draws, known).assign(model=ENSEMBLE))
+        by_quantity: dict[str, dict[str, np.ndarray]] = defaultdict(dict)
+        for model in self.shares:
+            trajectories = self.projectors[BASELINE][model].trajectories
+            for quantity, draws in reproduction_draws(trajectories).items():
+                shared_years = known - trajectories.problem.first_year
+                by_quantity[quantity][model] = draws if quantity == "R0" else draws[..., shared_years]
+        mixed = {quantity: mixed_draws(draws, self.shares) for quantity, draws in by_quantity.items()}
+        self.frames["r0"].append(reproduction_table(mixed, known).assign(model=ENSEMBLE))

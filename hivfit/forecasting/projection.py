@@ -7,10 +7,11 @@ import numpy as np
 
 from hivfit.fitting.problem.trajectories import Trajectories, reproduction_numbers
 from hivfit.forecasting import targets
+from hivfit.forecasting.anchoring import Anchors
+from hivfit.forecasting.expected import expected_trajectories
 from hivfit.forecasting.levers import pulled
-from hivfit.forecasting.scenarios import TARGETS, Scenario
+from hivfit.forecasting.scenarios import BASELINE, EXPECTED, TARGETS, Scenario
 from hivfit.indicators import COLUMN, OUTPUTS, REPRODUCTION
-from hivfit.models.observables import observables
 
 _MISS = 0.005
 
@@ -30,30 +31,32 @@ class Projection:
     changed: np.ndarray
     _known: dict[str, np.ndarray] = field(default_factory=dict)
 
-    def indicator(self, name: str) -> np.ndarray:
+    def indicator(self, name: str, *, revised: bool = True) -> np.ndarray:
         if name not in self._known:
             self._known[name] = self._worked_out(name)
-        return self._known[name]
+        return self.projector.anchored(name, self._known[name], self.projector.first, revised=revised)
 
     def _worked_out(self, name: str) -> np.ndarray:
         problem = self.projector.trajectories.problem
         if name in REPRODUCTION:
             return reproduction_numbers(problem, self.rates, self.states, name)
-        values = self.outputs[..., COLUMN[name]]
-        if OUTPUTS[name].scale != "count":
-            return values * OUTPUTS[name].per
+        output, scale = problem.indicators[name]
+        values = self.outputs[..., COLUMN[output]]
+        if not isinstance(scale, np.ndarray):
+            return values * scale
         # The published population belongs to the status quo; lives saved or lost change it.
         span, size = values.shape[1], COLUMN["population"]
         relative = self.outputs[..., size] / self.projector.baseline.outputs[:, :span, size]
-        return values * relative * problem.adults[self.projector.first :][:span]
+        return values * relative * scale[self.projector.first :][:span]
 
 
 @dataclass(frozen=True)
 class Projector:
-    """A fit's draws, carried to the horizon, from `start` on."""
+    """A fit's draws, carried to the horizon, from `start` on. Without `anchors`, its figures are the model's own."""
 
     trajectories: Trajectories
     start: int
+    anchors: Anchors | None = None
     _known: dict[str, np.ndarray] = field(default_factory=dict)
 
     @property
@@ -66,19 +69,23 @@ class Projector:
 
     @property
     def indicators(self) -> list[str]:
-        given = observables(self.trajectories.problem.model)
+        given = self.trajectories.problem.indicators
         return [*(name for name in OUTPUTS if name in given and name != "population"), *REPRODUCTION]
 
     @cached_property
     def baseline(self) -> Projection:
         return self.run([])
 
-    def status_quo(self, name: str) -> np.ndarray:
-        """Over all years, the fitted ones too."""
+    def anchored(self, name: str, values: np.ndarray, first: int, *, revised: bool = True) -> np.ndarray:
+        """`values` are draw by year, from the `first` of the problem's years."""
+        years = slice(first, first + values.shape[1])
+        return self.anchors.applied(name, values, years, revised=revised) if self.anchors else values
+
+    def status_quo(self, name: str, *, revised: bool = True) -> np.ndarray:
+        """With no scenario, over all years, the fitted ones too."""
         if name not in self._known:
-            before = self.trajectories.indicator(name)[:, : self.first]
-            self._known[name] = np.hstack([before, self.baseline.indicator(name)])
-        return self._known[name]
+            self._known[name] = self.trajectories.indicator(name)
+        return self.anchored(name, self._known[name], 0, revised=revised)
 
     def rates(self, parts: list[Scenario], years: np.ndarray) -> np.ndarray:
         problem = self.trajectories.problem
@@ -122,3 +129,12 @@ class Projector:
                 else:
                     goals[target] = level + intensity * (wanted - level)
         return goals
+
+
+def reference_futures(held: Trajectories, start: int) -> dict[str, Projector]:
+    """What a scenario can be set against."""
+    anchors = Anchors.of(held)
+    return {
+        BASELINE: Projector(held, start, anchors),
+        EXPECTED: Projector(expected_trajectories(held), start, anchors),
+    }

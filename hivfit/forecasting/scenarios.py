@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from typing import Annotated, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -13,7 +13,7 @@ from hivfit.models.observables import cascade_members
 from hivfit.models.parts import Replaced
 from hivfit.settings import Share, Strict, Year
 
-BASELINE = "baseline"
+BASELINE, EXPECTED = "baseline", "expected"
 NOT_REPRESENTED = "not represented"
 Multiple = Annotated[float, Field(ge=0, le=20)]
 Target = Annotated[float, Field(gt=0, le=0.99)]
@@ -54,11 +54,15 @@ class Times(Strict):
 
 
 class Timing(Strict):
-    """A change is whole in the last year of its ramp, and gone in the year after `end`."""
+    """A change is whole in the last year of its ramp, and gone in the year after `end`.
+
+    It is made to the future that `against` names, and compared with that.
+    """
 
     start: Year = 2027
     ramp: int = Field(1, ge=0, le=50)
     end: Year | None = None
+    against: Literal["baseline", "expected"] = "baseline"
 
     @model_validator(mode="after")
     def _ends_after_start(self) -> "Timing":

@@ -1,5 +1,7 @@
 """Scores of predictions, and two simple rules to score them against."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 from scipy.stats import t as student
@@ -15,14 +17,18 @@ def crps(quantiles: np.ndarray, observed: float) -> float:
     return float(2 * np.mean(((observed < quantiles) - LEVELS) * (quantiles - observed)))
 
 
-def scored(predictions: pd.DataFrame, observed: pd.Series) -> pd.DataFrame:
-    """Rows that have a prediction and a figure, with their intervals and CRPS."""
-    rows = predictions.assign(observed=predictions["year"].map(observed)).dropna(
-        subset=["quantiles", "observed"]
-    )
-    quantiles = [np.array(q) for q in rows["quantiles"]]
-    points = {name: [np.interp(level, LEVELS, q) for q in quantiles] for name, level in _POINTS.items()}
-    return rows.assign(**points, crps=[crps(q, y) for q, y in zip(quantiles, rows["observed"], strict=True)])
+def scored(predictions: pd.DataFrame, observed: Mapping[str, pd.Series]) -> pd.DataFrame:
+    """Rows that have a figure, with intervals and CRPS: for the same release, and as `report_` with revision."""
+    figures = [observed[row.indicator].get(row.year, np.nan) for row in predictions.itertuples()]
+    rows = predictions.assign(observed=figures).dropna(subset="observed")
+    columns = {}
+    for prefix in ("", "report_"):
+        quantiles = np.array(rows[f"{prefix}quantiles"].tolist(), dtype=float).reshape(len(rows), len(LEVELS))
+        columns |= {
+            prefix + name: [np.interp(level, LEVELS, q) for q in quantiles] for name, level in _POINTS.items()
+        }
+        columns[f"{prefix}crps"] = [crps(q, y) for q, y in zip(quantiles, rows["observed"], strict=True)]
+    return rows.assign(**columns).drop(columns="report_median").dropna(subset="median")
 
 
 def score_table(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
@@ -33,6 +39,9 @@ def score_table(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
         crps=rows["crps"] / observed,
         coverage_80=observed.between(rows["lower_80"], rows["upper_80"]),
         coverage_95=observed.between(rows["lower"], rows["upper"]),
+        report_crps=rows["report_crps"] / observed,
+        report_coverage_80=observed.between(rows["report_lower_80"], rows["report_upper_80"]),
+        report_coverage_95=observed.between(rows["report_lower"], rows["report_upper"]),
     )
     groups = each.groupby(by, sort=False)
     unconverged = (rows["status"] != "ok").groupby([rows[column] for column in by]).sum()
@@ -52,7 +61,7 @@ def baselines(figures: pd.Series, origin: int, years: np.ndarray) -> pd.DataFram
 
     A rule's spread is the size of its own errors over the ten years before the origin.
     """
-    logs = pd.Series(np.log(figures[figures.index <= origin]))
+    logs = pd.Series(np.log(figures[figures.index <= origin]), dtype=float)
     rows = []
     for rule in BASELINES if len(logs) > 2 else ():
         for year, centre in zip(years, _extrapolated(rule, logs, origin, years), strict=True):
@@ -61,7 +70,6 @@ def baselines(figures: pd.Series, origin: int, years: np.ndarray) -> pd.DataFram
             errors = [logs[y] - _extrapolated(rule, logs, y - ahead, np.array([y]))[0] for y in past]
             spread = max(np.sqrt(np.mean(np.square(errors))), 0.005) if errors else 0.1
             quantiles = np.exp(centre + spread * student.ppf(LEVELS, 10))
-            rows.append(
-                {"model": rule, "origin": origin, "year": year, "status": "ok", "quantiles": quantiles}
-            )
+            row = {"model": rule, "origin": origin, "year": year, "status": "ok"}
+            rows.append(row | dict.fromkeys(("quantiles", "report_quantiles"), quantiles))
     return pd.DataFrame(rows)

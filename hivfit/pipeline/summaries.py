@@ -9,7 +9,7 @@ from hivfit.tables import read_tables, to_csv
 _INTERVAL = "median,lower,upper"
 _IMPACT = (
     f"scenario,outcome,{_INTERVAL},percent_median,percent_lower,percent_upper,age,represented,rests_on,"
-    "warning,target_missed,status"
+    "warning,target_missed,status,against"
 )
 SUMMARIES = {
     "fit": f"year,indicator,observed,{_INTERVAL},age,observed_age,observed_lower,observed_upper,fitted_to,"
@@ -19,14 +19,16 @@ SUMMARIES = {
     "parameters": f"parameter,published,least_squares,{_INTERVAL},contraction,stderr,year,estimated,"
     "prior_median,prior_lower,prior_upper,status",
     "r0": f"quantity,year,{_INTERVAL},p_below_1,status",
-    "forecast": f"scenario,year,indicator,{_INTERVAL},age,rests_on,status",
+    "forecast": f"scenario,year,indicator,{_INTERVAL},age,rests_on,status,against",
     "impact": _IMPACT,
     "other_impact": _IMPACT,
     "goals": f"scenario,indicator,{_INTERVAL},chance,baseline_chance,rests_on,status",
     "questions": "question,answer,level,chance,target_missed,rests_on,status",
     "weights": "weight,status",
     "backtest": f"origin,year,observed,{_INTERVAL},lower_80,upper_80,crps,status",
-    "checks": "indicator,age,observed_age,fitted_to,mean_error,recent_ratio,far_off,status",
+    "predictions": f"indicator,origin,year,observed,{_INTERVAL},lower_80,upper_80,crps,report_lower,report_upper,status",
+    "attribution": f"quantity,since,year,{_INTERVAL},status",
+    "checks": "indicator,age,observed_age,fitted_to,mean_error,recent_ratio,far_off,status,recent_error",
     "identifiability": (
         "parameter,verdict,contraction,own_prior_effect,other_prior,other_prior_effect,profile_rise,status"
     ),

@@ -13,13 +13,18 @@ from hivfit.errors import HivfitError
 from hivfit.files import write_text
 
 NEWEST = 2025
+# Methods were tuned on the countries whose codes sort before this one.
+FIRST_HELD_OUT = "KEN"
 OLDER_RELEASES = (2019, 2020)
+# Few surveys are newer than those two, so an older release is scored against surveys as well.
+SURVEY_RELEASE = 2015
 # Under the folder that `make validate` is given. docs/validation.md says what each holds.
 FILES = {
     "workbook_2025": "unaids_workbook/2025/HIV_estimates_from_1990-to-2025.xlsx",
     "treatment_2025": "treatment/DERIVED_unaids2025_treatment_by_sex.csv",
     "workbook_2019": "unaids_workbook/2019/HIV_estimates_from_1990-to-present.xlsx",
-    "on_art_2020": "aidsinfo_wide/2020/Treatment cascade_People living with HIV receiving ART (#)_Population_ All ages.csv",
+    "on_art_2020": "aidsinfo_wide/2020/"
+    "Treatment cascade_People living with HIV receiving ART (#)_Population_ All ages.csv",
     "early_art": "worldbank/reshaped/API_SH.HIV.ARTC.COVERAGE.csv",
     "population": "wpp/owid/population-by-five-year-age-group.csv",
     "releases": "releases/all_releases.csv",
@@ -34,7 +39,7 @@ _FULL_YEARS = 35
 # UNAIDS's workbooks give ART coverage from this year on.
 _FIRST_REPORTED_ART = 2010
 # Prevalence in 2019, in %. Below the second, rounding to 0.1 swamps any forecast's error.
-_GENERALISED, _LEAST_SCORED = 1.0, 0.3
+_GENERALISED, _LEAST_SCORED = 1.0, 0.5
 _URBAN_ONLY = ["ET2017PHIA"]
 
 
@@ -66,17 +71,25 @@ def national_surveys(source: Path) -> pd.DataFrame:
     return rows.assign(kind="survey", source=rows["survey"], year=rows["year"].astype(int))[COLUMNS]
 
 
+def _older_release(source: Path, release: int) -> pd.DataFrame:
+    rows = pd.read_csv(named_file(source, "releases"), dtype=str, keep_default_na=False)
+    rows = rows[rows["release"] == str(release)]
+    estimates = rows["censored"].map({"true": "<", "false": ""}) + rows["estimate"]
+    # In these series, every limit is an upper one, apart from coverage.
+    estimates = estimates.where(rows["indicator"] != "art_coverage", estimates.str.replace("<", ">"))
+    return rows.assign(
+        year=rows["year"].astype(int), estimate=estimates, kind="estimate", source=f"UNAIDS {release}"
+    )
+
+
+def _release_2015(source: Path) -> pd.DataFrame:
+    rows = _older_release(source, 2015)
+    return pd.concat([_adults(rows), rows[rows["indicator"] == "art_coverage"]])[COLUMNS]
+
+
 def _release_2020(source: Path) -> pd.DataFrame:
     """It has no ART coverage, so that is people on ART over people with HIV, at all ages."""
-    rows = pd.read_csv(named_file(source, "releases"), dtype=str, keep_default_na=False).query(
-        "release == '2020'"
-    )
-    rows = rows.assign(
-        year=rows["year"].astype(int),
-        estimate=rows["censored"].map({"true": "<", "false": ""}) + rows["estimate"],
-        kind="estimate",
-        source="UNAIDS 2020",
-    )
+    rows = _older_release(source, 2020)
     plhiv, treated = (
         numbers(table.set_index(["country", "year"])["estimate"])
         for table in (rows[rows["indicator"] == "plhiv"], _read(source, "on_art_2020"))
@@ -94,11 +107,13 @@ def write_inputs(source: Path, folder: Path) -> dict[str, dict]:
         NEWEST: pd.concat([newest, early_art[early_art["year"] < _FIRST_REPORTED_ART]]),
         2019: _adults(_read(source, "workbook_2019")),
         2020: _release_2020(source),
+        SURVEY_RELEASE: _release_2015(source),
     }
     population = _read(source, "population", "population").query("year >= 1990")
     rows = newest[newest["indicator"] == "prevalence"]
     prevalence = rows.assign(value=numbers(rows["estimate"])).pivot_table("value", "country", "year")
-    countries = {}
+    countries: dict[str, dict] = {}
+    surveys = national_surveys(source).groupby("country")["year"].max()
     for country in filter(country_code, prevalence.index[prevalence[2019].notna()]):
         level, is_full = prevalence.loc[country, 2019], (rows["country"] == country).sum() == _FULL_YEARS
         epidemic = "generalised" if level >= _GENERALISED else "small"
@@ -106,6 +121,7 @@ def write_inputs(source: Path, folder: Path) -> dict[str, dict]:
             "epidemic": epidemic,
             "scored": bool(is_full and level >= _LEAST_SCORED),
             "releases": [],
+            "last_survey": int(surveys.get(country, 0)),
         }
         for release, table in releases.items():
             own = table[table["country"] == country]

@@ -5,83 +5,129 @@ from pathlib import Path
 import pandas as pd
 
 from hivfit.data.country_data import CountryData
-from hivfit.data.tidy import from_text, numbers
-from hivfit.files import write_json, write_text
-from hivfit.forecasting.backtest import backtest, published_prevalence
-from hivfit.forecasting.ensemble import compared
+from hivfit.files import read_json, write_json, write_text
+from hivfit.fitting.problem.building import build_problem
+from hivfit.fitting.problem.pooled import read_pool
+from hivfit.forecasting.backtest import NEAR_YEARS, by_nuts, published
 from hivfit.forecasting.scores import score_table
 from hivfit.models.registry import load_model
 from hivfit.settings import FitSettings
 from hivfit.tables import gather, stacked, to_csv, write_tables
-from hivfit.validation.inputs import RELEASES, write_inputs
+from hivfit.validation import scorecard
+from hivfit.validation.inputs import (
+    FIRST_HELD_OUT,
+    NEWEST,
+    SURVEY_RELEASE,
+    country_data,
+    national_surveys,
+    release_history,
+    write_inputs,
+)
+from hivfit.validation.pooling.model_priors import country_likelihood
+from hivfit.validation.pooling.pool_table import pool_table
+from hivfit.validation.pooling.release_history import revisions
+from hivfit.validation.sparse_data import three_surveys
 
-# Settings were tuned on the countries whose codes sort before this one.
-FIRST_HELD_OUT = "KEN"
-_COLUMNS = [
-    "country",
-    "model",
-    "origin",
-    "year",
-    "observed",
-    "median",
-    "lower",
-    "upper",
-    "lower_80",
-    "upper_80",
-]
-
-
-def _table(path: Path) -> pd.DataFrame:
-    return from_text(path.read_text(encoding="utf-8"))
-
-
-def _country(path: Path) -> CountryData:
-    return CountryData.from_table(_table(path))
+_FIGURES = ["origin", "year", "observed", "median", "lower", "upper", "lower_80", "upper_80"]
 
 
 def inputs(source: str, index: Path) -> None:
     write_json(index, write_inputs(Path(source), index.parent))
 
 
-def predict(data: Path, model: str, settings: str, origins: list[int], tables: Path) -> None:
-    options = FitSettings.model_validate_json(settings)
-    write_tables(tables, {"predictions": backtest(load_model(model), _country(data), options, origins)})
+def likelihoods(index: Path, model: str, through: int, records: Path) -> None:
+    countries = (country_data(index.parent, NEWEST, name).until(through) for name in read_json(index))
+    write_json(
+        records, [found for data in countries if (found := country_likelihood(load_model(model), data))]
+    )
 
 
-def score(predictions: list[Path], folder: str, release: int, rows: Path, scores: Path) -> None:
-    """Predictions from `release`, held against the newest release."""
-    frames = []
-    for country in dict.fromkeys(path.parent.name for path in predictions):
-        own = gather([path for path in predictions if path.parent.name == country], "predictions")
-        known, truth = (
-            published_prevalence(_country(Path(folder, str(r), f"{country}.csv")))
-            for r in (release, RELEASES[0])
-        )
-        frames.append(compared(own, known, truth).assign(country=country))
+def pool(index: Path, records: list[Path], source: str, tuning_only: bool, table: Path) -> None:
+    names = [name for name in read_json(index) if name < FIRST_HELD_OUT or not tuning_only]
+    countries = [country_data(index.parent, NEWEST, name) for name in names]
+    fits = {(path.parent.name, int(path.stem)): read_json(path) for path in records}
+    rows = pool_table(fits, countries, release_history(Path(source)))
+    write_text(table, rows.to_csv(index=False, float_format="%.3g", lineterminator="\n"))
+
+
+def predict(
+    index: Path, pool: Path, country: str, release: int, model: str, settings: str, tables: Path
+) -> None:
+    posterior = scorecard.by_laplace if country < FIRST_HELD_OUT else by_nuts
+    data, options = country_data(index.parent, release, country), FitSettings.model_validate_json(settings)
+    rows = scorecard.forecasts(load_model(model), data, release, options, read_pool(pool), posterior)
+    write_tables(tables, {"predictions": rows})
+
+
+def score_country(
+    index: Path, pool: Path, predictions: list[Path], source: str, country: str, tables: Path
+) -> None:
+    truth, surveys = published(country_data(index.parent, NEWEST, country)), _surveys(source, country)
+    frames, by_surveys = [], []
+    for release in sorted({int(path.parent.name) for path in predictions}):
+        own = gather([path for path in predictions if path.parent.name == str(release)], "predictions")
+        if own.empty:
+            continue
+        data = country_data(index.parent, release, country)
+        rows = scorecard.with_rivals(own, data, read_pool(pool)).assign(release=release)
+        if release != SURVEY_RELEASE:
+            frames.append(scorecard.held_against(rows, truth))
+        if release != NEWEST and surveys:
+            by_surveys.append(scorecard.against_surveys(rows, surveys))
+    half = "tuning" if country < FIRST_HELD_OUT else "held out"
+    labels = {"country": country, "half": half, "epidemic": read_json(index)[country]["epidemic"]}
+    found = {"predictions": stacked(frames), "surveys": stacked(by_surveys)}
+    write_tables(tables, {name: rows.assign(**labels) for name, rows in found.items()})
+
+
+def _surveys(source: str, country: str) -> CountryData | None:
+    rows = national_surveys(Path(source)).query("country == @country").drop_duplicates("year")
+    return CountryData.from_table(rows) if len(rows) else None
+
+
+def _leading(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    return table[[*columns, *(name for name in table if name not in columns)]]
+
+
+def summarise(
+    scored: list[Path], predictions: Path, scores: Path, backtest: Path, surveys: Path, survey_scores: Path
+) -> None:
+    rows, by_surveys = gather(scored, "predictions"), gather(scored, "surveys")
+    first = ["study", "country", "model", "indicator", "release", *_FIGURES]
+    write_text(predictions, to_csv(_leading(rows, first)))
+    write_text(scores, to_csv(scorecard.scorecard(rows)))
+    near = rows.query(
+        f"study == 'same_release' and indicator == 'prevalence' and year - origin <= {NEAR_YEARS}"
+    )
+    write_text(backtest, to_csv(near[["country", "model", *_FIGURES, "crps", "status"]]))
+    write_text(surveys, to_csv(_leading(by_surveys, first)))
+    write_text(survey_scores, to_csv(score_table(by_surveys, ["half", "model"])))
+
+
+def release_revisions(source: str, table: Path) -> None:
+    write_text(table, to_csv(revisions(release_history(Path(source)), NEWEST - 1)))
+
+
+def sparse(index: Path, pool: Path, source: str, model: str, settings: str, rows: Path, scores: Path) -> None:
+    frames, options = [], FitSettings.model_validate_json(settings)
+    for country in (name for name in read_json(index) if name >= FIRST_HELD_OUT):
+        if surveys := _surveys(source, country):
+            newest = country_data(index.parent, NEWEST, country)
+            frames.append(
+                three_surveys(load_model(model), surveys, newest, options, read_pool(pool)).assign(
+                    country=country
+                )
+            )
     table = stacked(frames)
-    write_text(rows, to_csv(table[[*_COLUMNS, "crps", "status"]]))
-    halves = table["country"].lt(FIRST_HELD_OUT).map({True: "tuning", False: "held out"})
-    parts = stacked([table.assign(countries=halves), table.assign(countries="all")])
-    write_text(scores, to_csv(score_table(parts, ["countries", "model"])))
-
-
-def revisions(index: Path, table: Path) -> None:
-    """How far the newest release moved the older release's last figure."""
-    rows = []
-    for older in sorted((index.parent / str(RELEASES[1])).glob("*.csv")):
-        old = _table(older).query("indicator == 'prevalence' and age == '15-49'").iloc[-1:]
-        new = published_prevalence(_country(index.parent / str(RELEASES[0]) / older.name))[old["year"].item()]
-        estimate, lower, upper = (numbers(old[part]).item() for part in ("estimate", "lower", "upper"))
-        row = {"country": older.stem, "year": old["year"].item(), "old": estimate, "new": new}
-        rows.append(row | {"change": abs(new / estimate - 1), "inside_old_bounds": lower <= new <= upper})
-    write_text(table, to_csv(pd.DataFrame(rows)))
+    write_text(rows, to_csv(table))
+    write_text(scores, to_csv(score_table(table, ["indicator", "priors"])))
 
 
 def calibrate(data: Path, model: str, settings: str, data_sets: list[int], tables: Path) -> None:
-    from hivfit.fitting.problem.building import build_problem
     from hivfit.validation.calibration import ranks
 
-    template = build_problem(load_model(model), _country(data), FitSettings.model_validate_json(settings))
+    country = CountryData.from_csv(data.read_text(encoding="utf-8"))
+    template = build_problem(load_model(model), country, FitSettings.model_validate_json(settings))
     write_tables(tables, {"ranks": stacked([ranks(template, number) for number in data_sets])})
 
 

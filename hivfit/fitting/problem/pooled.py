@@ -15,7 +15,7 @@ from hivfit.models.declaration import Model
 SHIPPED = Path(__file__).with_name("pooled.csv")
 GENERALISED, SMALL = "generalised", "small"
 PROGRAMME, REVISION, ANY_MODEL = "programme", "revision", "any_model"
-_GENERALISED_FROM = 1.0
+GENERALISED_FROM = 1.0
 
 
 def epidemic_kind(data: CountryData) -> str:
@@ -23,7 +23,7 @@ def epidemic_kind(data: CountryData) -> str:
     peaks = [
         np.nan_to_num(series.estimate.plain).max() for series in nearest_bands(data, "prevalence", ADULTS)
     ]
-    return GENERALISED if max(peaks, default=0) >= _GENERALISED_FROM else SMALL
+    return GENERALISED if max(peaks, default=0) >= GENERALISED_FROM else SMALL
 
 
 def topic_of(model: Model) -> str:

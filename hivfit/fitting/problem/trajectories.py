@@ -51,10 +51,10 @@ class Trajectories:
         output, scale = self.problem.indicators.get(name, (name, 0))
         return self.outputs[..., COLUMN[output]] * scale
 
-    def rates_without_programme(self) -> np.ndarray:
-        """The first year's, which define R0."""
+    def rates_without_programme(self, years_on: int = 0) -> np.ndarray:
+        """The first year's define R0."""
         roles = [parameter.role for parameter in self.problem.model.parameters.values()]
-        return self.rates[:, 0] * [role in (None, "transmission") for role in roles]
+        return self.rates[:, years_on] * [role in (None, "transmission") for role in roles]
 
     def r0(self) -> np.ndarray:
         return reproduction_numbers(self.problem, self.rates_without_programme())

@@ -37,7 +37,13 @@ C = [m.infected(f"C_{k}", f"Infected at birth and will reach 15, part {k}", age=
 def assumed(
     name: str, median: float, spread: float, meaning: str, source: str = "Assumed", **options: Any
 ) -> Symbol:
-    return m.parameter(name, median, meaning, Prior(median, spread, source, kept=source in (TODD, CUT, LATE, CHURN)), **options)
+    return m.parameter(
+        name,
+        median,
+        meaning,
+        Prior(median, spread, source, kept=source in (TODD, CUT, LATE, CHURN)),
+        **options,
+    )
 
 
 TODD = "Todd et al. 2007: 11.1 years (8.7 to 14.2) in East Africa"

@@ -11,9 +11,7 @@ FITTED_SERIES = ("prevalence", "incidence", "art_coverage", "aids_deaths")
 
 # Priors on infectiousness are kept: they come from studies of people, not from another model's estimates.
 ART_MORTALITY = Prior(0.013, 0.55, "Spectrum: 0.004 to 0.04 a year after the first year on ART")
-ART_INFECTIOUSNESS = Prior(
-    0.2, 0.4, "Spectrum: ART cuts transmission by 0.8 at population level", kept=True
-)
+ART_INFECTIOUSNESS = Prior(0.2, 0.4, "Spectrum: ART cuts transmission by 0.8 at population level", kept=True)
 UNSUPPRESSED_INFECTIOUSNESS = Prior(
     0.6, 0.5, "Set so that ART as a whole cuts transmission by about 0.8 (Spectrum)", kept=True
 )

@@ -103,7 +103,8 @@ def _improved(priors: _Priors, countries: list[_Country]) -> _Priors:
     return _Priors(
         centres={name: np.clip(first, -_MOST_SHIFT, _MOST_SHIFT) for name, (first, _) in means.items()},
         spreads={
-            name: np.clip(np.sqrt(second - first**2), _LEAST_SPREAD, _MOST_SPREAD) for name, (first, second) in means.items()
+            name: np.clip(np.sqrt(second - first**2), _LEAST_SPREAD, _MOST_SPREAD)
+            for name, (first, second) in means.items()
         },
         drift=np.sqrt(np.mean(squares)),
         momentum=np.clip(np.mean(products) / np.mean(squares), 0, _MOST_MOMENTUM),

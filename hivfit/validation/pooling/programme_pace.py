@@ -36,8 +36,11 @@ def programme_pace(countries: Iterable[CountryData], through: int) -> dict[str, 
     coverage = spells["coverage"].to_numpy()
     shapes = np.column_stack([usual_pace(coverage, 1, 0), usual_pace(coverage, 0, 1)])
     early, late = np.maximum(np.linalg.lstsq(shapes, spells["rise"], rcond=None)[0], 0.01)
-    own = (spells["rise"] / usual_pace(coverage, early, late) - 1).set_axis([spells["country"], spells["year"]])
-    following = own.rename(lambda year: year - SPELL_YEARS, level="year")
+    own = (spells["rise"] / usual_pace(coverage, early, late) - 1).set_axis(
+        [spells["country"], spells["year"]]
+    )
+    # A year apart: spells that meet share one rounded figure, which would hide how much of a pace lasts.
+    following = own.rename(lambda year: year - SPELL_YEARS - 1, level="year")
     # From the mean absolute size, since a few programmes collapse or leap.
     spread = own.abs().mean() * np.sqrt(np.pi / 2)
     persistence = np.clip(np.nan_to_num(own.corr(following, method="spearman", min_periods=10)), 0, 0.9)

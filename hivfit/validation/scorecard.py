@@ -1,0 +1,152 @@
+"""The studies of forecasts: within one release, given the ART coverage that followed, and across releases."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from hivfit.assessment.revision import REVISED, Revision
+from hivfit.data.country_data import CountryData
+from hivfit.fitting.least_squares.optimum import least_squares
+from hivfit.fitting.problem.building import build_problem
+from hivfit.fitting.problem.pooled import REVISION, Pool, epidemic_kind
+from hivfit.fitting.problem.seeds import stream
+from hivfit.fitting.problem.statement import Problem
+from hivfit.fitting.problem.trajectories import Trajectories
+from hivfit.fitting.sampling.coordinates import Coordinates
+from hivfit.forecasting.backtest import NEAR_YEARS, YEARS_AHEAD, Posterior, predictions, published, refitted
+from hivfit.forecasting.ensemble import with_ensemble_and_baselines
+from hivfit.forecasting.projection import reference_futures
+from hivfit.forecasting.scenarios import BASELINE, EXPECTED, Scenario
+from hivfit.forecasting.scores import BASELINES, LEVELS, score_table, scored
+from hivfit.models.declaration import Model
+from hivfit.settings import FitSettings
+from hivfit.tables import stacked
+from hivfit.validation.inputs import NEWEST
+
+SAME_RELEASE, GIVEN_ART, LATER_RELEASE = "same_release", "given_art", "later_release"
+ORIGINS = (2009, 2014, 2019)
+_LAPLACE_DRAWS = 300
+_WIDENING_DRAWS = 4000
+
+
+def by_laplace(problem: Problem) -> Posterior:
+    """A normal curve at the least-squares fit, bent along the posterior's ridge."""
+    best = least_squares(problem)[0]
+    half = stream(problem, "laplace").standard_normal((_LAPLACE_DRAWS // 2, len(best.z)))
+    z = Coordinates.at(problem, best.z).z(np.vstack([half, -half]))
+    solved = np.isfinite(Trajectories.of(problem, z).outputs).all(axis=(1, 2))
+    return problem, z[solved], "ok" if best.converged else f"not converged: {best.remark}"
+
+
+def forecasts(
+    model: Model,
+    data: CountryData,
+    release: int,
+    settings: FitSettings,
+    pool: Pool,
+    posterior: Callable[[Problem], Posterior],
+) -> pd.DataFrame:
+    """One model's predictions from one release of a country's data."""
+    frames = []
+    for origin in ORIGINS if release == NEWEST else [release - 1]:
+        horizon = min(origin + YEARS_AHEAD, NEWEST - 1)
+        refit = refitted(
+            partial(build_problem, model, data.until(origin), settings, pool), horizon, posterior
+        )
+        if refit is None:
+            continue
+        held, labels = refit
+        futures = reference_futures(held, origin + 1)
+        runs = {SAME_RELEASE if release == NEWEST else LATER_RELEASE: futures[EXPECTED].baseline}
+        if release == NEWEST:
+            coverage = published(data)["art_coverage"].loc[origin + 1 : horizon]
+            targets = [
+                Scenario(start=year, end=year, art_coverage=level / 100) for year, level in coverage.items()
+            ]
+            runs |= {GIVEN_ART: futures[BASELINE].run(targets)} if targets else {}
+        frames += [
+            predictions(run).assign(study=study, origin=origin, **labels) for study, run in runs.items()
+        ]
+    return stacked(frames)
+
+
+def with_rivals(rows: pd.DataFrame, data: CountryData, pool: Pool) -> pd.DataFrame:
+    """One country's predictions from one release, with their ensemble and the baselines."""
+    known, frames = published(data), []
+    weighing = rows[rows["study"] != GIVEN_ART]
+    for study, own in rows.groupby("study"):
+        frames.append(with_ensemble_and_baselines(own, known, weighing).assign(study=study))
+    table = stacked(frames)
+    is_baseline = table["model"].isin(BASELINES)
+    widened = [_widened(part, data, pool) for _, part in table[is_baseline].groupby("origin")]
+    return stacked([table[~is_baseline], *widened])
+
+
+def _widened(rows: pd.DataFrame, data: CountryData, pool: Pool) -> pd.DataFrame:
+    """A baseline's `report_quantiles` take the same history of revisions as the models' do."""
+    origin, years, rng = int(rows["origin"].iloc[0]), np.arange(1990, NEWEST), np.random.default_rng(0)
+    figures = pool.values(REVISION, epidemic_kind(data.until(origin)), origin)
+    shifts = Revision.drawn(figures, {}, years, origin, rng, _WIDENING_DRAWS).shifts
+
+    def quantiles(row: pd.Series) -> np.ndarray:
+        revised_as = row["indicator"].replace("plhiv", "prevalence")
+        if revised_as not in REVISED:
+            return row["quantiles"]
+        draws = np.resize(row["quantiles"], _WIDENING_DRAWS)
+        # Prevalence is revised on the logit scale.
+        damping = 1 - np.median(draws) / 100 if row["indicator"] == "prevalence" else 1
+        return np.quantile(draws * np.exp(damping * shifts[revised_as][:, row["year"] - years[0]]), LEVELS)
+
+    return rows.assign(report_quantiles=[quantiles(row) for _, row in rows.iterrows()])
+
+
+def held_against(rows: pd.DataFrame, truth: Mapping[str, pd.Series]) -> pd.DataFrame:
+    """The plain columns are for the study's own question, so across releases they are the report's bands."""
+    table = scored(rows, truth).drop(columns=["quantiles", "report_quantiles", "family", "agreement"])
+    for name in ("lower", "upper", "lower_80", "upper_80", "crps"):
+        table[f"series_{name}"] = table[name]
+        table[name] = table[name].where(table["study"] != LATER_RELEASE, table[f"report_{name}"])
+    return table
+
+
+def against_surveys(rows: pd.DataFrame, surveys: CountryData) -> pd.DataFrame:
+    """Forecasts of prevalence with each later survey's sampling error added, held against that survey."""
+    (series,) = surveys.totals("prevalence")
+    figures = series.plain_figures()
+    # With no confidence limits, a tenth.
+    errors = (np.log(figures["upper"] / figures["lower"]) / 3.92).fillna(0.1)
+    later = rows[(rows["indicator"] == "prevalence") & rows["year"].isin(figures.index)]
+    noise = np.random.default_rng(0).standard_normal(_WIDENING_DRAWS)
+    sampled = {
+        column: [
+            np.quantile(np.resize(own, _WIDENING_DRAWS) * np.exp(errors[year] * noise), LEVELS)
+            for own, year in zip(later[column], later["year"], strict=True)
+        ]
+        for column in ("quantiles", "report_quantiles")
+    }
+    return held_against(later.assign(**sampled), {"prevalence": figures["estimate"]})
+
+
+def scorecard(rows: pd.DataFrame) -> pd.DataFrame:
+    """By study, half, kind of epidemic, indicator, range and model, with errors as shares of the log trend's.
+
+    Those shares use only the predictions that the trend made too.
+    """
+    ahead = np.where(rows["year"] - rows["origin"] <= NEAR_YEARS, "1-5", "6-10")
+    rows = rows.assign(years_on=np.where(rows["study"] == LATER_RELEASE, "all", ahead))
+    groups = ["study", "half", "epidemic", "indicator", "years_on", "model"]
+    same = ["study", "country", "indicator", "release", "origin", "year"]
+    errors = rows.assign(
+        error=(rows["median"] / rows["observed"] - 1).abs(), score=rows["crps"] / rows["observed"]
+    )
+    trend = errors.loc[errors["model"] == "log_trend", [*same, "error", "score"]]
+    sums = errors.merge(trend, on=same, suffixes=("", "_trend")).groupby(groups).sum(numeric_only=True)
+    shares = pd.DataFrame(
+        {
+            "mape_over_trend": sums["error"] / sums["error_trend"],
+            "crps_over_trend": sums["score"] / sums["score_trend"],
+        }
+    )
+    return score_table(rows, groups).join(shares, on=groups).sort_values(groups)
