@@ -29,7 +29,8 @@ sampler: {chains: 4, tune: 300, draws: 1000, target_accept: 0.9}
 backtests: 2               # refits with the last 5 and 10 years hidden; they weight the ensemble
 
 # docs/scenarios.md lists the levers. Shares run from 0 to 1; rates are multiples of the status quo's.
-# The status quo always runs, as `baseline`. Editing anything below refits nothing.
+# Two futures always run: `baseline` holds programmes as they are, and in `expected` they go on growing.
+# A scenario is set against `baseline` unless it says otherwise. Editing anything below refits nothing.
 scenarios:
   more_condoms: {title: Condom use at 60%, start: 2027, ramp: 3, condom_use: 0.6}
   faster_treatment: {title: ART starts twice as fast, start: 2027, ramp: 2, art_initiation: 2}
@@ -37,6 +38,10 @@ scenarios:
   combined_prevention:
     title: Condoms, PrEP and faster ART together
     combine: [more_condoms, prep, faster_treatment]
+  more_condoms_than_expected:
+    title: Condom use at 60%, on top of expected growth in treatment
+    combine: [more_condoms]
+    against: expected
   targets_95:
     title: 95-95-95 by 2030
     start: 2027

@@ -87,7 +87,7 @@ def forecast(
 ) -> dict[str, pd.DataFrame]:
     """The tables `forecast`, `impact` and `goals`. Scenarios are written as in the config.
 
-    No backtests are run here, so the ensemble of several fits has its starting weights.
+    No backtests are run here, so the ensemble is weighted by how each fit follows the data alone.
     """
     from hivfit.assessment.against_published import check_curves, check_summary
     from hivfit.fitting.storage.result import Fit

@@ -116,7 +116,7 @@ def test_gradient_reaches_a_freed_demographic_rate(kenya):
 
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_the_sampled_r0_is_the_models_r0(name, kenya):
-    problem = build_problem(load_model(name), kenya, FitSettings())
+    problem = build_problem(load_model(name), kenya, FitSettings(pooled_priors=False))
     z = np.random.default_rng(2).normal(size=(20, len(problem.variables)))
     expected = 4 * np.exp(0.5 * z[:, problem.variables.index("R0")])
     np.testing.assert_allclose(Trajectories.of(problem, z).r0(), expected)

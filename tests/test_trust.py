@@ -13,10 +13,9 @@ from hivfit.assessment.identifiability import verdicts
 from hivfit.assessment.summary import summarise
 from hivfit.fitting.least_squares.optimum import least_squares
 from hivfit.fitting.problem.building import build_problem
-from hivfit.fitting.problem.predictive import predict_published
 from hivfit.fitting.problem.trajectories import Trajectories
-from hivfit.forecasting.backtest import backtest, published_prevalence, usual_origins
-from hivfit.forecasting.ensemble import compared, mixed_draws, weights
+from hivfit.forecasting.backtest import backtest, published, usual_origins
+from hivfit.forecasting.ensemble import agreement, compared, mixed_draws, weights
 from hivfit.forecasting.scores import LEVELS, baselines, crps
 from hivfit.models import load_model
 from hivfit.settings import FitSettings
@@ -44,13 +43,6 @@ def test_origins_need_something_to_score():
     assert usual_origins(synthetic.data(synthetic.table([5, 5, 5], years=[1995, 2000, 2018])), 2) == [2013]
 
 
-def test_the_published_figure_is_predicted_more_narrowly_than_the_truth(kenya_fit):
-    paths, years = kenya_fit("viral_load")[0].trajectories(horizon=2029), np.array([2025])
-    published = predict_published(paths, paths.problem.series[0], years, np.random.default_rng(0))
-    assert published.std() < 0.6 * (100 * paths.output("prevalence", years)).std()
-    assert 2.7 < np.median(published) < 3.0
-
-
 def test_crps_is_the_normals_closed_form():
     for y in (0, 1.3):
         exact = y * (2 * stats.norm.cdf(y) - 1) + 2 * stats.norm.pdf(y) - 1 / np.sqrt(np.pi)
@@ -69,12 +61,30 @@ def test_the_baselines_use_the_last_figure_and_the_last_five():
 
 def history(years, **scores):
     rows = [(model, 0, year, 1.0, score, "ok") for model, score in scores.items() for year in range(years)]
-    return pd.DataFrame(rows, columns=["model", "origin", "year", "observed", "crps", "status"])
+    table = pd.DataFrame(rows, columns=["model", "origin", "year", "observed", "crps", "status"])
+    return table.assign(indicator="prevalence")
 
 
 def test_weights_favour_better_scores_but_less_so_on_few_years():
     few, many = (weights(history(years, a=0.01, b=0.03), {"a": "x", "b": "x"})["a"] for years in (1, 50))
     assert 0.5 < few < 0.6 < many < 0.8
+
+
+def test_weights_reward_every_indicator():
+    prevalence = history(10, a=0.01, b=0.02)
+    both = pd.concat([prevalence, history(10, a=0.6, b=0.1).assign(indicator="incidence")])
+    families = {"a": "x", "b": "x"}
+    assert weights(prevalence, families)["a"] > 0.5 > weights(both, families)["a"]
+
+
+def test_a_model_that_is_far_off_has_next_to_no_say_however_well_it_forecasts_prevalence():
+    def checks(error):
+        return pd.DataFrame(
+            {"indicator": ["incidence"], "recent_error": error, "far_off": error > np.log(1.5)}
+        )
+
+    agreements = {"off": agreement(checks(0.41)), "near": agreement(checks(0.2))}
+    assert weights(history(20, off=0.01, near=0.03), {"off": "x", "near": "y"}, agreements)["off"] < 0.02
 
 
 def test_models_fitted_to_the_same_series_share_a_vote():
@@ -95,12 +105,13 @@ def predictions(**centres):
         for origin in (2009, 2014)
         for ahead in range(1, 6)
     ]
-    return pd.DataFrame(rows, columns=["model", "origin", "year", "family", "status", "quantiles"])
+    table = pd.DataFrame(rows, columns=["model", "origin", "year", "family", "status", "quantiles"])
+    return table.assign(report_quantiles=table["quantiles"], indicator="prevalence", agreement=1.0)
 
 
 def ensemble_medians(table, figures):
     return (
-        compared(table, published_prevalence(synthetic.data(synthetic.table(figures))))
+        compared(table, published(synthetic.data(synthetic.table(figures))))
         .query("model == 'ensemble'")["median"]
         .to_numpy()
     )

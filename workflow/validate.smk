@@ -126,7 +126,10 @@ rule score_country:
         index=rules.inputs.output.index,
         pool=POOL,
         predictions=lambda wildcards: expand(
-            rules.predict.output.tables, country=wildcards.country, release=releases(wildcards.country), model=BUILT_IN
+            rules.predict.output.tables,
+            country=wildcards.country,
+            release=releases(wildcards.country),
+            model=BUILT_IN,
         ),
     output:
         tables=f"{OUT}/scored/{{country}}.json",

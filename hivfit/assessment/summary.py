@@ -10,6 +10,7 @@ from hivfit.assessment import against_published, estimates, identifiability
 from hivfit.assessment.attribution import attribution
 from hivfit.assessment.drivers import drivers
 from hivfit.assessment.reproduction_numbers import r0_density, reproduction_draws, reproduction_table
+from hivfit.assessment.revision import last_estimated_year
 from hivfit.fitting.storage.result import Fit
 from hivfit.tables import Tables
 
@@ -38,5 +39,6 @@ def summarise(fit: Fit, point: dict[str, Any]) -> Tables:
             trajectories, tables["parameters"], tables["profiles"]
         )
         diagnostics |= estimates.agreement(tables["fit"]) | {"counts_known": problem.counts_known}
+        diagnostics["allows_for_revision"] = last_estimated_year(problem) is not None
     tables["diagnostics"] = pd.DataFrame([diagnostics])
     return {name: table.assign(model=fit.model.name, status=fit.status) for name, table in tables.items()}

@@ -10,6 +10,7 @@ from hivfit.forecasting.scores import LEVELS, baselines, scored
 from hivfit.tables import stacked
 
 ENSEMBLE = "ensemble"
+CHECKED = ("incidence", "aids_deaths")
 _QUANTILES = ("quantiles", "report_quantiles")
 # As a share of the published figure. Below this, a better score is mostly luck.
 _SCORE_FLOOR = 0.01
@@ -21,7 +22,7 @@ _FAR_OFF_SAY = 0.05
 
 def agreement(checks: pd.DataFrame) -> float:
     """From 1 to 0: how closely one fit follows the last ten years of published incidence and deaths."""
-    rows = checks[checks["indicator"].isin(["incidence", "aids_deaths"])] if len(checks) else checks
+    rows = checks[checks["indicator"].isin(CHECKED)] if len(checks) else checks
     if rows.empty:
         return 1.0
     closeness = np.exp(-0.5 * (rows["recent_error"] / _USUAL_MISFIT) ** 2)

@@ -15,6 +15,8 @@ OUTCOMES = MAIN_OUTCOMES | {
     "child_infections": "child_infections_averted",
     "child_deaths": "child_deaths_averted",
 }
+# A smaller share of the ensemble's weight earns no warning.
+NOTABLE_WEIGHT = 0.02
 _CHECKED_BY = {"new_infections": ("incidence", "incidence"), "aids_deaths": ("aids_deaths", "death rate")}
 
 
@@ -50,4 +52,6 @@ def _against_published(indicator: str, shares: Mapping[str, float], checks: pd.D
     if len(shares) == 1:
         return f"far off: its recent {label} is {off['recent_ratio'].iloc[0]:.2f} times the published one"
     weight = off["model"].map(shares).sum() / sum(shares.values())
-    return f"{weight:.0%} of the weight is on models far off the published {label}"
+    return f"{weight:.0%} of the weight is on models far off the published {label}" * bool(
+        weight >= NOTABLE_WEIGHT
+    )

@@ -21,7 +21,7 @@ def scored(predictions: pd.DataFrame, observed: Mapping[str, pd.Series]) -> pd.D
     """Rows that have a figure, with intervals and CRPS: for the same release, and as `report_` with revision."""
     figures = [observed[row.indicator].get(row.year, np.nan) for row in predictions.itertuples()]
     rows = predictions.assign(observed=figures).dropna(subset="observed")
-    columns = {}
+    columns: dict[str, list[float]] = {}
     for prefix in ("", "report_"):
         quantiles = np.array(rows[f"{prefix}quantiles"].tolist(), dtype=float).reshape(len(rows), len(LEVELS))
         columns |= {

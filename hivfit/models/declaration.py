@@ -37,6 +37,7 @@ _RESERVED = {"N", "R0", "time", "z", "z_name", "chain", "draw", "year", "initial
 class Model:
     """Time is in years. `N` is everyone under 50.
 
+    `limitation` names what keeps the model from following some series; a report gives it where the model is far off.
     `fractions` says that the paper writes its equations in shares of the population.
     `fitted_to` names the indicators that enter the likelihood when a country has them.
     """
@@ -50,13 +51,14 @@ class Model:
         source: str,
         *,
         summary: str = "",
+        limitation: str = "",
         fractions: bool = False,
         fitted_to: Iterable[str] = ("prevalence", "art_coverage"),
     ) -> None:
         self.where = _caller()
         _require(bool(re.fullmatch(r"[a-z][a-z0-9_]*", name)), f"'{name}' must be lower case, like my_model.")
         self.name, self.title, self.source, self.summary = name, title, source, summary
-        self.fractions = fractions
+        self.limitation, self.fractions = limitation, fractions
         self.fitted_to = tuple(fitted_to)
         for indicator in self.fitted_to:
             _choose("indicator", indicator, INDICATORS)

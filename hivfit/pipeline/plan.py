@@ -22,7 +22,15 @@ class Job(NamedTuple):
 
 
 def _declaration_stamp(model: Model) -> str:
-    return digest(model.fingerprint, model.title, model.source, model.summary, model.fractions, model.levers)
+    return digest(
+        model.fingerprint,
+        model.title,
+        model.source,
+        model.summary,
+        model.limitation,
+        model.fractions,
+        model.levers,
+    )
 
 
 class Plan:

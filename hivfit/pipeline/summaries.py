@@ -26,7 +26,8 @@ SUMMARIES = {
     "questions": "question,answer,level,chance,target_missed,rests_on,status",
     "weights": "weight,status",
     "backtest": f"origin,year,observed,{_INTERVAL},lower_80,upper_80,crps,status",
-    "predictions": f"indicator,origin,year,observed,{_INTERVAL},lower_80,upper_80,crps,report_lower,report_upper,status",
+    "predictions": f"indicator,origin,year,observed,{_INTERVAL},lower_80,upper_80,crps,"
+    "report_lower,report_upper,status",
     "attribution": f"quantity,since,year,{_INTERVAL},status",
     "checks": "indicator,age,observed_age,fitted_to,mean_error,recent_ratio,far_off,status,recent_error",
     "identifiability": (

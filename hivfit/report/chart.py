@@ -17,7 +17,7 @@ _WARNED = OUTCOMES | {"incidence": "infections_averted"}
 def _curves(table: pd.DataFrame, keys: list[str]) -> dict[str, dict[str, Any]]:
     curves: dict[str, dict[str, Any]] = {}
     for row in table.to_dict("records"):
-        labels = {name: row[name] for name in ("rests_on", "age") if name in row}
+        labels = {name: row[name] for name in ("rests_on", "age", "against") if name in row}
         curve = curves.setdefault(
             "|".join(row[key] for key in keys), {"first": row["year"], "rows": [], **labels}
         )
@@ -28,7 +28,7 @@ def _curves(table: pd.DataFrame, keys: list[str]) -> dict[str, dict[str, Any]]:
 
 
 def chart_data(
-    tables: Tables, data: CountryData, titles: dict[str, str], counts_known: bool
+    tables: Tables, data: CountryData, titles: dict[str, str], counts_known: bool, references: dict[str, str]
 ) -> dict[str, Any]:
     forecast = tables["forecast"]
     indicators, published = {}, dict[str, list[list[float]]]()
@@ -56,9 +56,10 @@ def chart_data(
             "indicators": list(indicators),
         },
         "scenarios": titles,
+        "references": references,
         "indicators": indicators,
         "curves": _curves(forecast, ["model", "scenario", "indicator"]),
-        "statusQuo": _curves(tables["status_quo"], ["rests_on", "indicator"]),
+        "statusQuo": _curves(tables["status_quo"], ["rests_on", "against", "indicator"]),
         "published": published,
         "warnings": warnings,
     }

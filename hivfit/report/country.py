@@ -9,7 +9,7 @@ from typing import Any
 from hivfit.data.areas import display_name
 from hivfit.data.country_data import ESTIMATE, CountryData, PublishedSeries
 from hivfit.forecasting.forecast_settings import ForecastSettings
-from hivfit.forecasting.scenarios import BASELINE
+from hivfit.forecasting.scenarios import BASELINE, EXPECTED
 from hivfit.indicators import ADULTS
 from hivfit.models.declaration import Model
 from hivfit.models.equations import calibrated_form
@@ -75,7 +75,8 @@ class CountryReport:
 
     @property
     def titles(self) -> dict[str, str]:
-        return {BASELINE: "Status quo"} | {
+        references = self.settings.references
+        return {references[EXPECTED]: "Expected", BASELINE: "Status quo"} | {
             name: s.title or name for name, s in self.settings.scenarios.items()
         }
 
@@ -87,7 +88,7 @@ class CountryReport:
     @cached_property
     def headline(self) -> dict[str, Any]:
         """As plain JSON, with None for NaN."""
-        found = {"name": self.name, **headline(self.tables, self.data)}
+        found = {"name": self.name, **headline(self.tables, self.data, self.settings.references[EXPECTED])}
         perfect = [result.name for result in self.results if art_stops_transmission(result.model)]
         found["perfect_art"] = [name for name in perfect if name in found.get("members", ())]
         return json.loads(json.dumps(found), parse_constant=lambda _: None)
@@ -123,7 +124,7 @@ class CountryReport:
             h=self.headline,
             row_uses=self.row_uses,
             data_csv=to_csv(self.data.table()),
-            chart=chart_data(self.tables, self.data, self.titles, self.counts_known)
+            chart=chart_data(self.tables, self.data, self.titles, self.counts_known, self.settings.references)
             if self.outlook
             else None,
         )

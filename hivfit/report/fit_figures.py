@@ -73,7 +73,11 @@ def r0_density(fit: Fit, rows: pd.DataFrame) -> Figure:
         )
         plot.legend()
         plot.mark(fit.status)
-        return plot.done("r0", f"R0 at {fit.problem.years[0]} rates, before and after seeing the data.", rows)
+        return plot.done(
+            "r0",
+            f"R0 at {fit.problem.years[0]} rates, before and after seeing the data, with no revision.",
+            rows,
+        )
 
 
 def reproduction_by_year(fit: Fit, table: pd.DataFrame) -> Figure:

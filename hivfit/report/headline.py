@@ -6,8 +6,11 @@ import pandas as pd
 
 from hivfit.assessment.identifiability import MOSTLY_PRIOR
 from hivfit.data.country_data import CountryData
-from hivfit.forecasting.ensemble import ENSEMBLE
-from hivfit.forecasting.scenarios import BASELINE
+from hivfit.forecasting.ensemble import CHECKED, ENSEMBLE
+from hivfit.forecasting.goals import GLOBAL_GOALS
+from hivfit.forecasting.impact import NOTABLE_WEIGHT
+from hivfit.forecasting.scenarios import BASELINE, EXPECTED
+from hivfit.report.futures import adult_deaths
 from hivfit.report.pages import row, rows
 from hivfit.tables import Tables
 
@@ -24,7 +27,20 @@ def _latest(data: CountryData, indicator: str, *ages: str) -> dict[str, Any]:
     return {"year": int(series.years[-1]), "age": series.age, "estimate": series.estimate.each()[-1]}
 
 
-def headline(tables: Tables, data: CountryData) -> dict[str, Any]:
+def _outlook(tables: Tables, indicator: str, expected: str, now: int) -> dict[str, Any]:
+    """In the goals' year, or at the horizon if that year has passed or is not reached."""
+    ensemble = {"model": ENSEMBLE, "indicator": indicator}
+    goal_year = GLOBAL_GOALS[0].year
+    then = row(tables["forecast"], **ensemble, scenario=expected, year=goal_year) if now < goal_year else {}
+    then = then or row(tables["forecast"], **ensemble, scenario=expected)
+    return then and {
+        "now": row(tables["forecast"], **ensemble, scenario=expected, year=now),
+        "then": then,
+        "held": row(tables["forecast"], **ensemble, scenario=BASELINE, year=then["year"]),
+    }
+
+
+def headline(tables: Tables, data: CountryData, expected: str = EXPECTED) -> dict[str, Any]:
     """With no converged fit, it has the published figures and the statuses alone."""
     found: dict[str, Any] = {
         "statuses": {fit["model"]: fit["status"] for fit in rows(tables["diagnostics"])},
@@ -37,25 +53,27 @@ def headline(tables: Tables, data: CountryData) -> dict[str, Any]:
     re = row(tables.get("r0"), model=ENSEMBLE, quantity="Re")
     if not re:
         return found
-    status_quo = {"model": ENSEMBLE, "scenario": BASELINE}
-    members = row(tables["forecast"], **status_quo, indicator="prevalence")["rests_on"].split()
+    leading = {"model": ENSEMBLE, "scenario": expected}
+    members = row(tables["forecast"], **leading, indicator="prevalence")["rests_on"].split()
 
     def among_members(name: str, **where: Any) -> list[dict[str, Any]]:
         return [line for line in rows(tables.get(name), **where) if line["model"] in members]
 
-    infections = rows(tables.get("impact"), model=ENSEMBLE, outcome="infections_averted", represented=True)
+    infections = rows(
+        tables.get("impact"), model=ENSEMBLE, outcome="infections_averted", represented=True, against=BASELINE
+    )
     # Only scenarios that every model can run are ranked, or the ranking would compare models.
     ranked = sorted(
         (line for line in infections if line["rests_on"].split() == members),
         key=lambda line: line["percent_median"],
     )
-    horizon = row(tables["forecast"], **status_quo, indicator="prevalence")
-    medians = [
-        line["median"]
-        for line in among_members("forecast", scenario=BASELINE, indicator="prevalence", year=horizon["year"])
-    ]
-    now = row(tables["forecast"], **status_quo, indicator="prevalence", year=re["year"])
+    horizon = row(tables["forecast"], **leading, indicator="prevalence")
+    now = row(tables["forecast"], **leading, indicator="prevalence", year=re["year"])
     verdicts = among_members("identifiability")
+    weights = {line["model"]: line["weight"] for line in rows(tables["weights"])}
+    far_off = sorted(
+        {line["model"] for line in among_members("checks", far_off=True) if line["indicator"] in CHECKED}
+    )
     return found | {
         "members": members,
         "R0": row(tables["r0"], model=ENSEMBLE, quantity="R0"),
@@ -69,17 +87,28 @@ def headline(tables: Tables, data: CountryData) -> dict[str, Any]:
             if pd.notna(line["within_bounds"]) and line["within_bounds"] < _LEAST_WITHIN_BOUNDS
         ],
         "horizon": horizon,
-        "model_range": [min(medians), max(medians)],
-        "infections_goal": row(tables.get("goals"), **status_quo, indicator="new_infections"),
-        "goal_chances": [
-            line["chance"] for line in among_members("goals", scenario=BASELINE, indicator="new_infections")
-        ],
+        "infections_goal": row(tables.get("goals"), **leading, indicator="new_infections"),
+        "deaths_goal": row(tables.get("goals"), **leading, indicator="aids_deaths"),
         "best": next((line for line in ranked[::-1] if line["percent_median"] > 0), {}),
         "worst": next((line for line in ranked if line["percent_median"] < 0), {}),
-        "backtest": row(tables.get("backtest_scores"), model=ENSEMBLE),
-        "trend": row(tables.get("backtest_scores"), model="log_trend"),
+        "outlook": {
+            name: _outlook(tables, name, expected, re["year"])
+            for name in ("new_infections", adult_deaths(tables))
+        },
+        "backtests": {
+            name: [own, row(tables["backtest_scores"], model="log_trend", indicator=name)]
+            for name in ("incidence", "aids_deaths", "prevalence")
+            if (own := row(tables.get("backtest_scores"), model=ENSEMBLE, indicator=name))
+        },
+        "revised": any(line["allows_for_revision"] for line in among_members("diagnostics")),
+        "far_off_weight": (far_off_weight := sum(weights[model] for model in far_off)),
+        "far_off_matters": far_off_weight >= NOTABLE_WEIGHT,
+        "attribution": {
+            line["quantity"]: line
+            for line in rows(tables.get("attribution"), model=max(members, key=weights.__getitem__))
+        },
         "checked": bool(among_members("checks")),
-        "far_off": sorted({line["model"] for line in among_members("checks", far_off=True)}),
+        "far_off": far_off,
         "strained": sorted({line["model"] for line in among_members("strain")}),
         "without_art": not any(
             rows(tables["fit"], indicator=name, fitted_to=True) for name in ("art_coverage", "on_art")

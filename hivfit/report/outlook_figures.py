@@ -8,14 +8,17 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from hivfit.data.country_data import CountryData
+from hivfit.forecasting.backtest import SCORED
 from hivfit.forecasting.ensemble import ENSEMBLE
 from hivfit.forecasting.forecast_settings import ForecastSettings, LeverMap
-from hivfit.forecasting.scenarios import BASELINE, LEVERS
+from hivfit.forecasting.goals import GLOBAL_GOALS, REFERENCE_YEAR
+from hivfit.forecasting.scenarios import BASELINE, EXPECTED, LEVERS
 from hivfit.report import words
 from hivfit.report.canvas import (
     BLUE,
     COLOURS,
     DASHES,
+    GREEN,
     GREY,
     INK,
     VERMILION,
@@ -25,6 +28,7 @@ from hivfit.report.canvas import (
     panel,
     short_numbers,
 )
+from hivfit.report.futures import adult_deaths, whole_future
 from hivfit.tables import Tables
 
 _WORST_SHOWN = -150
@@ -37,9 +41,12 @@ def outlook_figures(
     baseline = forecast[forecast["scenario"] == BASELINE]
     if not (baseline["model"] == ENSEMBLE).any():
         return
-    yield overview(tables["status_quo"], baseline, data)
+    for indicator in ("new_infections", adult_deaths(tables), "prevalence"):
+        if len(whole_future(tables, EXPECTED, indicator)):
+            yield overview(tables, indicator, data, counts_known)
+    expected = forecast[forecast["scenario"] == settings.references[EXPECTED]]
     for indicator in ("prevalence", "incidence", "aids_deaths"):
-        if len(rows := baseline[baseline["indicator"] == indicator]):
+        if len(rows := expected[expected["indicator"] == indicator]):
             yield by_model(rows, indicator, counts_known)
     if "impact" in tables and "percent_median" in tables["impact"]:
         for outcome, rows in (
@@ -48,26 +55,52 @@ def outlook_figures(
             yield impact(rows, str(outcome), settings)
     if len(tables.get("control_map", ())) and len(rows := tables["control_map"].query("model == @ENSEMBLE")):
         yield control_map(rows, settings.lever_map)
-    if "backtest" in tables and (tables["backtest"]["model"] == ENSEMBLE).any():
-        yield backtest(tables["backtest"])
+    for indicator in ("incidence", "aids_deaths", "prevalence") if "predictions" in tables else ():
+        rows = tables["predictions"][tables["predictions"]["indicator"] == indicator]
+        if (rows["model"] == ENSEMBLE).any():
+            yield backtest(rows, indicator)
 
 
-def overview(status_quo: pd.DataFrame, baseline: pd.DataFrame, data: CountryData) -> Figure:
-    members = baseline.query("model == @ENSEMBLE and indicator == 'prevalence'")["rests_on"].iloc[0]
-    rows = status_quo[(status_quo["rests_on"] == members) & (status_quo["indicator"] == "prevalence")]
-    with panel("HIV prevalence, 15-49, if nothing changes", height=2.7, legend_rows=2) as plot:
-        band(plot.axes, rows["year"], rows, BLUE, "Ensemble, 95% band")
-        draw_published(plot.axes, data, "prevalence", "15-49")
-        plot.axes.set(ylim=(0, None), xlabel="Year", ylabel="%")
+def overview(tables: Tables, indicator: str, data: CountryData, counts_known: bool) -> Figure:
+    expected, held = (whole_future(tables, against, indicator) for against in (EXPECTED, BASELINE))
+    name, age = indicator.removesuffix("_15plus"), expected["age"].iloc[0]
+    # Infections and deaths were many times higher in the 1990s, which would flatten the years that matter.
+    first = expected["year"].min() if name == "prevalence" else REFERENCE_YEAR - 5
+    rows = expected.assign(status_quo=held["median"].to_numpy()).query("year >= @first")
+    with panel(f"{words.label(indicator)}, {age}", height=2.6, legend_rows=2) as plot:
+        band(plot.axes, rows["year"], rows, BLUE, "Expected, 95% band")
+        later = rows[rows["year"] >= tables["forecast"]["year"].min()]
+        plot.axes.plot(
+            later["year"], later["status_quo"], "--", color=VERMILION, lw=1.1, label="Programmes held"
+        )
+        if counts_known or name == "prevalence":
+            draw_published(plot.axes, data.keeping(s.where(s.years >= first) for s in data.series), name, age)
+        start = rows.loc[rows["year"] == REFERENCE_YEAR, "median"]
+        for goal in (goal for goal in GLOBAL_GOALS if goal.indicator == name and len(start)):
+            plot.axes.plot(
+                goal.year,
+                start.item() * (1 - (goal.reduction or 0)),
+                "*",
+                color=GREEN,
+                ms=9,
+                label=f"{goal.year} goal",
+            )
+        plot.axes.set(
+            ylim=(0, None), xlabel="Year", ylabel=textwrap.fill(words.unit(indicator, counts_known), 30)
+        )
+        plot.axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 5, 10]))
+        plot.axes.yaxis.set_major_formatter(short_numbers())
         plot.legend()
         return plot.done(
-            "overview", "The band is for true prevalence. Bars are the publisher's bounds.", rows
+            "overview" if name == "prevalence" else f"overview_{name}",
+            "The band is for the true value.",
+            rows,
         )
 
 
 def by_model(table: pd.DataFrame, indicator: str, counts_known: bool) -> Figure:
     with panel(
-        f"{words.label(indicator)}, 15-49: status quo by model",
+        f"{words.label(indicator)}, 15-49: expected, by model",
         legend_rows=(table["model"].nunique() + 1) // 2,
     ) as plot:
         for k, (model, rows) in enumerate(table.groupby("model", sort=False)):
@@ -90,13 +123,13 @@ def by_model(table: pd.DataFrame, indicator: str, counts_known: bool) -> Figure:
 def impact(rows: pd.DataFrame, outcome: str, settings: ForecastSettings) -> Figure:
     rows, what = rows.sort_values("percent_median", ascending=False), outcome.replace("_", " ").capitalize()
     y = np.arange(len(rows))
-    with panel(f"{what} by {settings.horizon}, ages 15-49", height=1 + 0.24 * len(rows), left=1.75) as plot:
+    with panel(f"{what} by {settings.horizon}, ages 15-49", height=1 + 0.24 * len(rows), left=2.0) as plot:
         colours = [BLUE if value >= 0 else VERMILION for value in rows["percent_median"]]
         plot.axes.hlines(y, rows["percent_lower"], rows["percent_upper"], colours, lw=2)
         plot.axes.scatter(rows["percent_median"], y, c=colours, s=22)
         plot.axes.axvline(0, color=GREY, lw=0.8)
         plot.axes.set_yticks(y, rows["scenario"], size=8)
-        plot.axes.set(ylim=(len(y) - 0.4, -0.6), xlabel="% of the status quo's")
+        plot.axes.set(ylim=(len(y) - 0.4, -0.6), xlabel="% of those with no scenario")
         caption = (
             "Medians and 95% intervals, from the models that represent each scenario. Below zero is harm."
         )
@@ -134,8 +167,8 @@ def control_map(rows: pd.DataFrame, settings: LeverMap) -> Figure:
         )
 
 
-def backtest(table: pd.DataFrame) -> Figure:
-    with panel("Backtests: predicted and published prevalence", legend_rows=2) as plot:
+def backtest(table: pd.DataFrame, indicator: str) -> Figure:
+    with panel(f"Backtests: {words.label(indicator)}, {SCORED[indicator][0]}", legend_rows=2) as plot:
         for k, (_, rows) in enumerate(table.groupby("origin")):
             ensemble, trend = (rows[rows["model"] == name] for name in (ENSEMBLE, "log_trend"))
             hide = "_" * bool(k)
@@ -149,11 +182,12 @@ def backtest(table: pd.DataFrame) -> Figure:
         plot.axes.plot(
             published["year"], published["observed"], "o", color=INK, ms=3, label="Published later"
         )
-        plot.axes.set(xlabel="Year", ylabel="%")
+        plot.axes.set(xlabel="Year", ylabel=words.unit(indicator))
+        plot.axes.yaxis.set_major_formatter(short_numbers())
         plot.axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
         plot.legend()
         caption = (
             "Each stretch was predicted from earlier years alone. The band is for the "
             "published figure, not the truth."
         )
-        return plot.done("backtest", caption, table)
+        return plot.done("backtest" if indicator == "prevalence" else f"backtest_{indicator}", caption, table)

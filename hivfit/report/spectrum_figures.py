@@ -7,11 +7,11 @@ from matplotlib.ticker import MaxNLocator
 
 from hivfit.data.country_data import CountryData, PublishedSeries
 from hivfit.data.spectrum.sites import ANTENATAL
-from hivfit.forecasting.ensemble import ENSEMBLE
-from hivfit.forecasting.scenarios import BASELINE
+from hivfit.forecasting.scenarios import EXPECTED
 from hivfit.indicators import ADULTS, INDICATORS
 from hivfit.report import words
 from hivfit.report.canvas import BLUE, ORANGE, VERMILION, Figure, band, draw_published, panel, short_numbers
+from hivfit.report.futures import whole_future
 from hivfit.tables import Tables
 
 _COMPARED = ("prevalence", "incidence", "aids_deaths", "art_coverage")
@@ -24,26 +24,13 @@ def spectrum_figures(tables: Tables, data: CountryData, counts_known: bool) -> I
     }
     clinics = [one for one in data.series if (one.indicator, one.kind) == ("prevalence", ANTENATAL)]
     for indicator in _COMPARED:
-        ours = _status_quo(tables, indicator)
+        ours = whole_future(tables, EXPECTED, indicator)
         if ours.empty or (INDICATORS[indicator].scale == "count" and not counts_known):
             continue
         if projection := projections.get((indicator, ours["age"].iloc[0])):
             yield _beside_projection(ours, projection, data)
         if indicator == "prevalence" and clinics:
             yield _beside_clinics(ours, clinics, data)
-
-
-def _status_quo(tables: Tables, indicator: str) -> pd.DataFrame:
-    """The ensemble's, past years included."""
-    forecast = tables.get("forecast", pd.DataFrame(columns=["model", "scenario", "indicator"]))
-    wanted = {"model": ENSEMBLE, "scenario": BASELINE, "indicator": indicator}
-    rows = forecast[(forecast[list(wanted)] == pd.Series(wanted)).all(axis=1)]
-    if rows.empty:
-        return rows
-    whole, first = tables["status_quo"], rows.iloc[0]
-    chosen = (whole["rests_on"] == first["rests_on"]) & (whole["indicator"] == indicator)
-    # Models differ in whether ART coverage includes those over 50.
-    return whole[chosen].assign(age="15+" if first["age"] == "adults" else first["age"])
 
 
 def _beside_projection(ours: pd.DataFrame, projection: PublishedSeries, data: CountryData) -> Figure:
@@ -53,7 +40,7 @@ def _beside_projection(ours: pd.DataFrame, projection: PublishedSeries, data: Co
     rows = rows.assign(spectrum=rows["year"].map(theirs))
     recent = data.keeping(one.where(one.years >= first - _YEARS_BEFORE) for one in data.totals(indicator))
     with panel(f"{words.label(indicator)}, {projection.age}: beside Spectrum", legend_rows=2) as plot:
-        band(plot.axes, rows["year"], rows, BLUE, "Status quo, 95% band")
+        band(plot.axes, rows["year"], rows, BLUE, "Expected, 95% band")
         plot.axes.plot(
             rows["year"], rows["spectrum"], "--x", ms=3, color=VERMILION, label="Spectrum's projection"
         )

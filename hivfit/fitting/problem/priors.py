@@ -1,6 +1,7 @@
 """What a fit does with each parameter, once learnt priors and a user's settings are applied."""
 
 from dataclasses import fields
+from typing import Any
 
 import pandas as pd
 
@@ -17,7 +18,7 @@ WALK = "walk."
 
 def walk_priors(settings: FitSettings, learnt: pd.DataFrame) -> WalkPriors:
     """`learnt` is as `Pool.latest` gives it."""
-    chosen = {}
+    chosen: dict[str, Any] = {}
     for name in (field.name for field in fields(WalkPriors) if WALK + field.name in learnt.index):
         value, spread = learnt.loc[WALK + name, ["value", "spread"]]
         chosen[name] = value if pd.isna(spread) else PriorSetting(median=value, spread=spread)

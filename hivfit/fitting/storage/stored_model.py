@@ -59,7 +59,7 @@ def model_record(model: Model) -> dict[str, Any]:
     return {
         **{
             name: getattr(model, name)
-            for name in ("name", "title", "source", "summary", "fractions", "fitted_to")
+            for name in ("name", "title", "source", "summary", "limitation", "fractions", "fitted_to")
         },
         "states": {name: [s.meaning, s.initial, s.age, s.care] for name, s in model.states.items()},
         "parameters": {
@@ -83,7 +83,7 @@ def model_record(model: Model) -> dict[str, Any]:
 def model_from(record: dict[str, Any]) -> Model:
     options = {name: record[name] for name in ("summary", "fractions", "fitted_to")}
     model = Model(record["name"], record["title"], record["source"], **options)
-    model.where = _WHERE
+    model.where, model.limitation = _WHERE, record.get("limitation", "")
     for name, (meaning, initial, age, care) in record["states"].items():
         model.states[name] = State(_expression(name), meaning, initial, age, care, _WHERE)
     for name, (published, meaning, how, role, share, repair) in record["parameters"].items():

@@ -17,6 +17,8 @@ model = m = Model(
     "Guya and Mekonnen (Ethiopia)",
     summary="Sexual, blood-borne and vertical transmission. Immature susceptibles are ages 0-14; "
     "mature susceptibles and all infected states count as ages 15-49.",
+    limitation="People with AIDS cannot start ART, and those with HIV reach 50 no sooner than others. "
+    "So falling prevalence needs too many deaths.",
     fitted_to=FITTED_SERIES,
 )
 

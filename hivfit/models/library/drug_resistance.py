@@ -15,6 +15,8 @@ model = m = Model(
     "Cheneke, Edessa and Koya (Ethiopia)",
     summary="Three untreated stages, treatment, resistance and AIDS. "
     "People with resistant virus count as on ART but unsuppressed. All states count as ages 15-49.",
+    limitation="People with AIDS cannot start ART, and resistance has no second line of treatment. "
+    "So deaths fall too slowly as coverage rises.",
     fitted_to=FITTED_SERIES,
 )
 

@@ -16,6 +16,8 @@ model = m = Model(
     "Aminu, Ibrahim, Mustafa and Abdullahi (Nigeria)",
     summary="Adults, aware or unaware of infection, with or without symptoms. "
     "People with AIDS do not transmit, nor, in the paper, do those on ART. All states count as ages 15-49.",
+    limitation="People with AIDS cannot start ART, and those on ART die only by way of AIDS. "
+    "So deaths fall too slowly as coverage rises.",
     fitted_to=FITTED_SERIES,
 )
 

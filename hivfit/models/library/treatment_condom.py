@@ -16,6 +16,8 @@ model = m = Model(
     "Abdulrahman, Bawa, Aliyu and Ajike (Nigeria)",
     summary="Children (U) and adults (F), with infection at birth. In a fit, adults leave at 50, so F is "
     "ages 15-49, and the treatment levels act as rates that may pass 1.",
+    limitation="One stage comes before AIDS, so survival is nearly exponential, and those with HIV reach 50 no "
+    "sooner than others. Deaths come too early, and falling prevalence needs too many.",
     fitted_to=FITTED_SERIES,
 )
 

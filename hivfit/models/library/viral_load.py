@@ -17,6 +17,8 @@ model = m = Model(
     summary="One untreated stage, which alone transmits in the paper; people on ART are tested for viral load. "
     "All states count as ages 15-49, so births are entrants at 15.",
     fractions=True,
+    limitation="It has one untreated stage, so the newly infected die as fast as anyone, and ART cannot go to the "
+    "sickest first. Deaths come too early, and fall too slowly as coverage rises.",
     fitted_to=FITTED_SERIES,
 )
 

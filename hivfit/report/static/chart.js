@@ -47,10 +47,12 @@
       return { lines: [], notes };
     }
     if (data.warnings[key]) notes.push(`Caution: ${data.warnings[key]}.`);
-    const statusQuo = points(data.statusQuo[`${curve.rests_on}|${indicator}`], from);
-    const lines = [{ name: "Status quo", colour: COLOUR.statusQuo, dash: "none", points: statusQuo }];
+    // The expected future is itself drawn beside the status quo.
+    const against = scenario === data.references.expected ? "baseline" : curve.against;
+    const [reference, before] = [data.references[against], points(data.statusQuo[`${curve.rests_on}|${against}|${indicator}`], from)];
+    const lines = [{ id: reference, name: data.scenarios[reference], colour: COLOUR.statusQuo, dash: "none", points: before }];
     if (scenario !== "baseline") {
-      lines.push({ name: data.scenarios[scenario], colour: COLOUR.scenario, dash: "7 4", points: points(curve, from) });
+      lines.push({ id: scenario, name: data.scenarios[scenario], colour: COLOUR.scenario, dash: "7 4", points: points(curve, from) });
     }
     const age = curve.age === "adults" ? "15+" : curve.age;
     const published = (data.published[`${indicator}|${age}`] || []).filter((p) => p[0] >= from);
@@ -73,7 +75,7 @@
     byId("chart-caption").textContent = curve
       ? `${label} (${curve.age}): medians and 95% bands for the true value. Rests on ${curve.rests_on.replaceAll(" ", ", ")}.`
       : "";
-    const rows = lines.flatMap((line, i) => line.points.map((p) => [i ? select.scenario.value : "baseline", ...p]));
+    const rows = lines.flatMap((line) => line.points.map((p) => [line.id, ...p]));
     const csv = ["scenario,year,median,lower,upper", ...rows.map((row) => row.join(","))].join("\n");
     byId("chart-csv").href = `data:text/csv,${encodeURIComponent(csv)}`;
     byId("chart-csv").download = `${select.model.value}_${select.scenario.value}_${select.indicator.value}.csv`;
