@@ -30,7 +30,7 @@ def section(model):
         f"## {model.name}",
         "",
         f"{model.source}{f', *{paper.title}*' if paper else ''}.",
-        model.summary,
+        f"{model.summary} {model.limitation}".strip(),
         "",
     ]
     lines += ["; ".join(f"`{name}` {state.meaning}" for name, state in model.states.items()) + ".", ""]
