@@ -38,7 +38,7 @@ _GAPS = {
     "prevalence": (0.1, 28.0),
     "plhiv": (0.1, 16.0),
     "incidence": (0.25, 16.0),
-    "aids_deaths": (0.3, 8.0),
+    "aids_deaths": (0.22, 5.0),
 }
 _CANDIDATE_REVISIONS = 20_000
 

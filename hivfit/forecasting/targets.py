@@ -10,7 +10,7 @@ from hivfit.indicators import COLUMN
 # No programme moves people on faster than within a month, on average.
 FASTEST_RATE = 12.0
 TOLERANCE = 2e-4
-_SECANT_STEPS = 3
+_SECANT_STEPS = 4
 # In logs: an expected programme runs at most twenty times as fast as the last fitted one, or as slowly.
 _MOST_EFFORT = 3.0
 
@@ -94,4 +94,5 @@ def follow_coverage(
         with np.errstate(divide="ignore", invalid="ignore"):
             slope = np.nan_to_num((new_miss - miss) / (tried - effort))
         effort, miss, step = tried, new_miss, np.clip(-new_miss / np.maximum(slope, 1e-4), -1.5, 1.5)
-    return adjusted(np.clip(effort + step, -_MOST_EFFORT, _MOST_EFFORT))
+    # A draw that this would make too fast to solve keeps its own rates.
+    return adjusted(np.where(np.isfinite(miss), effort, 0))
