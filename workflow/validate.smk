@@ -5,7 +5,7 @@ import sys
 from hivfit.files import digest, read_json, source_digest
 from hivfit.fitting.problem.pooled import SHIPPED
 from hivfit.models.registry import BUILT_IN
-from hivfit.pipeline.sources import FIT_CODE, RESULT_CODE
+from hivfit.pipeline.code_stamps import FIT_CODE, RESULT_CODE
 from hivfit.settings import FitSettings
 from hivfit.validation.inputs import FIRST_HELD_OUT, NEWEST, OLDER_RELEASES, SURVEY_RELEASE
 from hivfit.validation.pooling.pool_table import PRIOR_YEARS

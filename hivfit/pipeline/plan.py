@@ -10,8 +10,8 @@ from hivfit.data.folder import COUNTRY_FOLDER, CountryFile, read_folder
 from hivfit.errors import HivfitError, unknown
 from hivfit.files import digest
 from hivfit.models.declaration import Model
+from hivfit.pipeline.code_stamps import FIT_CODE, REPORT_CODE, RESULT_CODE, code_stamp
 from hivfit.pipeline.config import parse_config
-from hivfit.pipeline.sources import FIT_CODE, REPORT_CODE, RESULT_CODE, code_stamp
 
 
 class Job(NamedTuple):

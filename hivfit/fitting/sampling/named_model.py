@@ -16,7 +16,6 @@ from hivfit.fitting.sampling.coordinates import Coordinates
 from hivfit.fitting.sampling.observed_series import observe
 from hivfit.fitting.sampling.ode_op import OdeSolution
 from hivfit.indicators import COLUMN, OUTPUTS
-from hivfit.models.observables import observables
 from hivfit.solver.layout import ROLES
 
 
@@ -83,10 +82,11 @@ def _steps(problem: Problem) -> list[Any]:
 
 def _indicators(problem: Problem, solution: Any) -> None:
     """Adds each indicator by year, in table units, and the series that observe it."""
-    for name in (name for name in observables(problem.model) if name != "population"):
-        indicator = OUTPUTS[name]
-        scale = problem.adults if indicator.scale == "count" else np.full(len(problem.years), indicator.per)
-        by_year = pm.Deterministic(name, solution[COLUMN[name]] * scale, dims="year")
+    for name, (output, unit) in problem.indicators.items():
+        if name == "population":
+            continue
+        scale = unit * np.ones(len(problem.years))
+        by_year = pm.Deterministic(name, solution[COLUMN[output]] * scale, dims="year")
         for series in (series for series in problem.series if series.output == name):
             rows = series.years - problem.first_year
             observe(series, by_year[rows] / scale[rows])
