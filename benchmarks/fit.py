@@ -16,6 +16,7 @@ from arviz_stats.base import array_stats
 from numpyro.infer.hmc import hmc
 
 from benchmarks.timing import Row, kenya
+from hivfit.data.country_data import CountryData
 from hivfit.fitting.least_squares.optimum import least_squares
 from hivfit.fitting.problem.building import build_problem
 from hivfit.fitting.problem.statement import Problem
@@ -134,7 +135,7 @@ def _row(model: str, engine: str, spent: float, z: np.ndarray, detail: str) -> R
 
 def run() -> Iterator[Row]:
     for name in MODELS:
-        problem = build_problem(load_model(name), kenya(), FitSettings())
+        problem = build_problem(load_model(name), CountryData.from_table(kenya()), FitSettings())
         start = least_squares(problem)[0].z
         compiled_model(problem, Coordinates.at(problem, start))
         began = time.process_time()

@@ -98,7 +98,7 @@ def _walks(
     roles = {parameter.role for parameter in model.parameters.values()}
     suppressed = {int(year) for one in series if one.indicator == "viral_suppression" for year in one.years}
     if "suppression" in roles and len(suppressed) > 1:
-        chosen["suppression"] = walks.drift(years, min(suppressed), max(suppressed), "suppression", priors)
+        chosen["suppression"] = walks.drift(years, min(suppressed), max(suppressed), "suppression")
     # Without data on diagnosis, testing cannot be told from treatment, and they move together.
     diagnosed = any(one.indicator == "know_status" for one in series)
     for role in (role for role in ("testing", "treatment") if role in roles):

@@ -12,6 +12,7 @@ _FALL_YEARS = 5.0
 _EARLY_FREEDOM = 4.0
 _ROLL_OUT_YEARS = 14
 _ROLL_OUT_FROM = 0.12
+_PROGRAMME_STEP = 0.32
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,6 @@ class WalkPriors:
     treatment_trend: PriorSetting = PriorSetting(median=1, spread=0.5)
     drift: float = 0.1
     momentum: float = 0.7
-    programme_step: float = 0.32
 
 
 def constant(years: np.ndarray) -> Walk:
@@ -66,15 +66,13 @@ def roll_out(years: np.ndarray, start: int, last_data: int, name: str, priors: W
     walk = _with(walk, f"{name}_trend", getattr(priors, f"{name}_trend"), (held - middle) / 10)
     knots, ramps = _ramps(held, start, last_data, last_data)
     anchor = np.clip((middle - knots[:-1]) / np.diff(knots), 0, 1)
-    return replace(
-        walk, steps=walk.steps | _named(name, knots, (ramps - anchor) * _programme_sizes(knots, priors))
-    )
+    return replace(walk, steps=walk.steps | _named(name, knots, (ramps - anchor) * _programme_sizes(knots)))
 
 
-def drift(years: np.ndarray, first: int, last: int, name: str, priors: WalkPriors) -> Walk:
+def drift(years: np.ndarray, first: int, last: int, name: str) -> Walk:
     """Free to move over the years that have data, and level outside them."""
     knots, ramps = _ramps(years, first, last, last)
-    return replace(constant(years), steps=_named(name, knots, ramps * _programme_sizes(knots, priors)))
+    return replace(constant(years), steps=_named(name, knots, ramps * _programme_sizes(knots)))
 
 
 def _with(walk: Walk, name: str, prior: PriorSetting, shape: np.ndarray) -> Walk:
@@ -84,8 +82,8 @@ def _with(walk: Walk, name: str, prior: PriorSetting, shape: np.ndarray) -> Walk
     )
 
 
-def _programme_sizes(knots: np.ndarray, priors: WalkPriors) -> np.ndarray:
-    return priors.programme_step * np.sqrt(np.diff(knots) / KNOT_YEARS)
+def _programme_sizes(knots: np.ndarray) -> np.ndarray:
+    return _PROGRAMME_STEP * np.sqrt(np.diff(knots) / KNOT_YEARS)
 
 
 def _named(name: str, knots: np.ndarray, basis: np.ndarray) -> dict[str, np.ndarray]:

@@ -29,7 +29,9 @@ _DECLARED_COUNTRIES = 2
 # All countries' estimates come from one program, so they agree more than their epidemics do.
 _LEAST_SPREAD = 0.5
 # In declared standard deviations. The normal curves do not hold far from where they were taken.
-_MOST_SHIFT, _MOST_SPREAD = 2.0, 1.25
+_MOST_SHIFT = 2.0
+# Coverage says little of a rate that is already fast, so under wider priors the rates run wild.
+_MOST_SPREAD = 1.0
 _MOST_MOMENTUM = 0.9
 _START = WalkPriors()
 
@@ -61,25 +63,21 @@ class _Priors:
     spreads: dict[str, float]
     drift: float = 1
     momentum: float = _START.momentum
-    programme_step: float = 1
 
 
 class _Country:
     def __init__(self, record: dict[str, Any]) -> None:
         self.variables = record["variables"]
         self.precision, self.pull = np.array(record["precision"]), np.array(record["pull"])
-        self.transmission = self._steps("transmission")
-        self.programme = self._steps("testing|treatment|suppression")
+        self.transmission = [
+            i for i, name in enumerate(self.variables) if re.fullmatch(r"transmission_\d+", name)
+        ]
         self.carry = carried(len(self.transmission), _START.momentum)
-
-    def _steps(self, role: str) -> list[int]:
-        return [i for i, name in enumerate(self.variables) if re.fullmatch(rf"({role})_\d+", name)]
 
     def posterior(self, priors: _Priors) -> tuple[np.ndarray, np.ndarray]:
         """The mean of z, and of its outer product."""
         centre = np.array([priors.centres.get(name, 0) for name in self.variables])
         root = np.diag([priors.spreads.get(name, 1.0) for name in self.variables])
-        root[self.programme, self.programme] = priors.programme_step
         steps = priors.drift * np.linalg.solve(self.carry, carried(len(self.carry), priors.momentum))
         root[np.ix_(self.transmission, self.transmission)] = steps
         covariance = root @ np.linalg.solve(np.eye(len(root)) + root.T @ self.precision @ root, root.T)
@@ -89,7 +87,7 @@ class _Country:
 
 def _improved(priors: _Priors, countries: list[_Country]) -> _Priors:
     moments = {name: [(0.0, 1.0)] * _DECLARED_COUNTRIES for name in priors.centres}
-    squares, products, programme = [1.0], [_START.momentum], [1.0]
+    squares, products = [1.0], [_START.momentum]
     for country in countries:
         mean, outer = country.posterior(priors)
         for i, name in enumerate(country.variables):
@@ -98,7 +96,6 @@ def _improved(priors: _Priors, countries: list[_Country]) -> _Priors:
         steps = country.carry @ outer[np.ix_(country.transmission, country.transmission)] @ country.carry.T
         squares += list(np.diag(steps))
         products += list(np.diag(steps, 1))
-        programme += list(np.diag(outer)[country.programme])
     means = {name: np.mean(pairs, axis=0) for name, pairs in moments.items()}
     return _Priors(
         centres={name: np.clip(first, -_MOST_SHIFT, _MOST_SHIFT) for name, (first, _) in means.items()},
@@ -108,7 +105,6 @@ def _improved(priors: _Priors, countries: list[_Country]) -> _Priors:
         },
         drift=np.sqrt(np.mean(squares)),
         momentum=np.clip(np.mean(products) / np.mean(squares), 0, _MOST_MOMENTUM),
-        programme_step=np.sqrt(np.mean(programme)),
     )
 
 
@@ -135,6 +131,5 @@ def pooled_priors(model: Model, likelihoods: list[dict[str, Any]]) -> pd.DataFra
     rows += [
         (WALK + "drift", _START.drift * priors.drift, np.nan),
         (WALK + "momentum", priors.momentum, np.nan),
-        (WALK + "programme_step", _START.programme_step * priors.programme_step, np.nan),
     ]
     return pd.DataFrame(rows, columns=["quantity", "value", "spread"])
