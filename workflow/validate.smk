@@ -38,11 +38,12 @@ def countries():
 
 
 def releases(name):
-    """Those of a country that are fitted. To save time, the tuning half has its generalised epidemics alone."""
+    """Those of a country that are fitted. To save time, small epidemics have the newest alone, in the held-out half."""
     country = countries()[name]
-    is_wanted = country["epidemic"] == "generalised" if name < FIRST_HELD_OUT else not QUICK
-    if not (country["scored"] and is_wanted):
+    if not country["scored"] or (QUICK and name >= FIRST_HELD_OUT):
         return []
+    if country["epidemic"] == "small":
+        return [NEWEST] * (name >= FIRST_HELD_OUT)
     wanted = [NEWEST, OLDER_RELEASES[0]] if QUICK else [NEWEST, *OLDER_RELEASES]
     wanted += [SURVEY_RELEASE] * (country["last_survey"] >= SURVEY_RELEASE and not QUICK)
     return [release for release in wanted if release in country["releases"]]
