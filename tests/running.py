@@ -8,11 +8,13 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
+import pytest
 import yaml
 
 ROOT = Path(__file__).parents[1]
 HOSTILE = "=<script>alert(1)</script>"
 COMMAND = [sys.executable, "-c", "from hivfit.cli import main; main()", "run"]
+slow = pytest.mark.skipif(not os.environ.get("HIVFIT_SLOW_TESTS"), reason="HIVFIT_SLOW_TESTS is not set")
 
 
 def documented(page, heading=""):

@@ -107,7 +107,7 @@ def test_two_sexes_give_the_geometric_mean_and_an_exact_gradient(kenya):
     found = Analysis(m)
     assert found.r0 == pytest.approx(0.6 / 0.14) == value_of(formula(published_form(m)), found.values)
 
-    problem = build_problem(m, kenya, FitSettings())
+    problem = build_problem(m, kenya, FitSettings(pooled_priors=False))
     z = np.linspace(-0.5, 0.5, len(problem.variables))
     assert Trajectories.of(problem, z).r0() == pytest.approx(
         4 * np.exp(0.5 * z[problem.variables.index("R0")])

@@ -12,7 +12,7 @@ import pytensor
 import pytensor.tensor as pt
 import pytest
 import synthetic
-from running import ROOT, documented
+from running import ROOT, documented, slow
 from scipy import stats
 from scipy.optimize import approx_fprime
 from scipy.special import logit
@@ -158,6 +158,7 @@ def test_numba_gives_the_same_here_and_from_a_pickle_in_another_process():
     np.testing.assert_allclose(np.hstack(pickle.loads(run.stdout)), expected)
 
 
+@slow
 def test_the_documented_study_is_sampled_and_moves_the_fit(kenya_fit, monkeypatch):
     monkeypatch.chdir(ROOT)
     made = {}

@@ -197,11 +197,20 @@ def test_a_missing_lever_is_not_represented_and_the_ensemble_says_what_it_rests_
         assert np.isnan(impact.loc[(scenario, "viral_load"), "median"])
         assert impact.loc[(scenario, "ensemble"), "rests_on"] == "cascade"
     assert impact.loc[("both", "cascade"), "median"] > impact.loc[("prep", "cascade"), "median"] > 0
-    assert impact.loc[("prep", "viral_load"), "warning"].startswith("far off")
-    assert (
-        "far off" in impact.loc[("prep", "ensemble"), "warning"]
-        and not impact.loc[("prep", "cascade"), "warning"]
+    # One model is far off the published deaths. Its own figure says so, and it has no say in the ensemble's.
+    deaths = tables["impact"].query("outcome == 'deaths_averted' and scenario == 'prep'").set_index("model")
+    assert deaths.loc["viral_load", "warning"].startswith("far off")
+    assert not deaths.loc["cascade", "warning"] and not deaths.loc["ensemble", "warning"]
+    assert deaths.loc["ensemble", "median"] == pytest.approx(deaths.loc["cascade", "median"], rel=0.01)
+
+
+def test_an_ensemble_that_leans_on_a_far_off_model_carries_a_warning():
+    checks = pd.DataFrame(
+        {"model": ["viral_load", "cascade"], "indicator": "aids_deaths", "far_off": [True, False]}
     )
+    models = {name: load_model(name) for name in checks["model"]}
+    text = warning("aids_deaths", {"viral_load": 0.1, "cascade": 0.9}, models, checks)
+    assert text == "10% of the weight is on models far off the published death rate"
 
 
 def test_a_model_in_which_no_one_on_art_transmits_carries_a_warning(tmp_path):

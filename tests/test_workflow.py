@@ -8,7 +8,7 @@ import time
 
 import pandas as pd
 import pytest
-from running import COMMAND, HOSTILE, ROOT, Workspace
+from running import COMMAND, HOSTILE, ROOT, Workspace, slow
 
 from hivfit.data.areas import folder_name
 from hivfit.errors import HivfitError
@@ -107,6 +107,7 @@ def test_a_result_from_elsewhere_or_a_deleted_one_is_made_again(copy):
     assert {"Backtests: KEN, acute", "Published form: acute"} <= jobs and not sampled(jobs)
 
 
+@slow
 def test_changed_code_redoes_what_it_can_change(copy, tmp_path):
     checkout = tmp_path / "checkout"
     for folder in ("hivfit", "workflow"):

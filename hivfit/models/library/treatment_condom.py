@@ -68,7 +68,9 @@ for infected, aids, treated, progression, early, late in (
     m.flow(infected, aids, progression)
     m.flow(infected, treated, epsilon_d * early)
     m.flow(aids, treated, epsilon_d * late)
-    m.flow(treated, infected, dropout)
+    # People start ART from both stages. Sending all back to the one with no deaths would make stopping look safe.
+    m.flow(treated, infected, 0.8 * dropout)
+    m.flow(treated, aids, 0.2 * dropout)
     m.death(aids, delta)
     m.death(treated, delta_T)
 m.exit(mu)
