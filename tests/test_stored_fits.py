@@ -52,6 +52,7 @@ def test_a_stored_fit_gives_the_parameters_that_it_stored(path):
         if name in fit.idata["posterior"]:
             assert draws == pytest.approx(fit.idata["posterior"][name].to_numpy().ravel())
     assert hivfit.forecast(fit)["forecast"]["year"].max() == 2040
+    assert fit.idata.attrs.get("migrated_from", 2) == int(path.stem[-1])
 
 
 def test_format_1s_r0_is_corrected_and_its_own_draws_are_kept():

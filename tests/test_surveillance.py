@@ -217,7 +217,7 @@ def test_spectrums_early_years_and_projection_are_not_fitted_and_the_projection_
     whole = synthetic.table(np.interp(years, YEARS, TRUTH), years=years).assign(source="Spectrum synthetic")
     data = synthetic.data(whole.assign(kind=np.where(years > 2018, "projection", "estimate")))
     assert problem_for(data, FitSettings()).series[0].years.tolist() == list(range(1990, 2019))
-    labels = {"indicator": "prevalence", "rests_on": "cascade"}
+    labels = {"indicator": "prevalence", "rests_on": "cascade", "against": "expected"}
     tables = {
         "forecast": pd.DataFrame([labels | {"model": "ensemble", "scenario": "baseline", "age": "15-49"}]),
         "status_quo": pd.DataFrame(labels | {"year": range(1990, 2041), "median": 5, "lower": 4, "upper": 6}),

@@ -8,8 +8,9 @@ from hivfit.tables import interval
 
 
 def attribution(trajectories: Trajectories) -> pd.DataFrame:
-    """From the last year without ART to the last with data. The two factors multiply to the change in Rc.
+    """From the last year without ART to the last with data. `transmission` times `treatment` is the change in Rc.
 
+    `transmission_before` is the change from R0 until then.
     Condoms, circumcision, PrEP and behaviour are all in `transmission`: the data cannot tell them apart.
     """
     problem = trajectories.problem
@@ -23,6 +24,7 @@ def attribution(trajectories: Trajectories) -> pd.DataFrame:
     )
     with_programme = reproduction_numbers(problem, trajectories.rates[:, now])
     quantities = {
+        "transmission_before": before / trajectories.r0(),
         "transmission": without / before,
         "treatment": with_programme / without,
         "R_without_treatment": without,

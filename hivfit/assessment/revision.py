@@ -17,8 +17,8 @@ REVISED = ("prevalence", "incidence", "aids_deaths")
 RECENT_YEARS = 4
 # A change of slope fades over this many years, forwards and backwards.
 _SLOPE_YEARS = 6.0
-# Further back than this, the early part takes over.
-_LATE_YEARS = 10
+# The early part is mostly the timing of take-off, and is gone after this many years.
+_EARLY_YEARS = 12
 # For data that end before two releases could be compared. Assumed.
 _ASSUMED_SCALES = {"prevalence": 0.15, "incidence": 0.3, "aids_deaths": 0.2}
 _ASSUMED = {
@@ -69,7 +69,8 @@ class Revision:
         noise = rng.standard_normal((len(REVISED), 3, draws, 1)) / np.sqrt(
             rng.chisquare(tails, (draws, 1)) / tails
         )
-        lateness = np.clip((years - years[0]) / max(last - _LATE_YEARS - years[0], 1), 0, 1)
+        early_years = np.clip(last - RECENT_YEARS - years[0], 1, _EARLY_YEARS)
+        earliness = np.maximum(1 - (years - years[0]) / early_years, 0)
         slope = _fading(years - last) / _fading(RECENT_YEARS)
         shifts = {}
         for indicator, own in zip(REVISED, noise, strict=True):
@@ -82,7 +83,7 @@ class Revision:
             level = max(figure["level"], least_levels.get(indicator, 0)) * own[0]
             recent = figure["recent"] * _tied(own[0], own[1], figure["level_with_recent"])
             early = figure["early"] * own[2]
-            shifts[indicator] = lateness * (level + recent * slope) + np.sqrt(1 - lateness**2) * early
+            shifts[indicator] = np.sqrt(1 - earliness**2) * (level + recent * slope) + earliness * early
         return cls(shifts)
 
     @property
