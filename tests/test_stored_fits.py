@@ -32,6 +32,7 @@ def infections_averted(fit):
     return impact.query("outcome == 'infections_averted'")["median"].iloc[0]
 
 
+@pytest.mark.filterwarnings("error:invalid value")
 @pytest.mark.parametrize("name", FIGURES)
 def test_a_format_1_fit_gives_its_history_runs_a_new_scenario_and_saves_as_format_2(name, tmp_path):
     fit = open_format_1(name)

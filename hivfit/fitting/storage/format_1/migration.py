@@ -13,6 +13,7 @@ from hivfit.files import read_json
 from hivfit.fitting.problem.error_model import ErrorModel, error_model
 from hivfit.fitting.problem.ledger import Ledger
 from hivfit.fitting.problem.observations import enter_unfitted
+from hivfit.fitting.problem.older_adults import older_ratio
 from hivfit.fitting.problem.pooled import pooled_outlook, read_pool
 from hivfit.fitting.problem.priors import calibrations
 from hivfit.fitting.problem.statement import LAST_YEAR, Problem, Walk
@@ -85,6 +86,9 @@ def _problem(idata: xr.DataTree, model: Model, data: CountryData) -> Problem:
         inputs = {name: np.full(len(years), own[years <= last].mean()) for name, own in inputs.items()}
     else:
         walks |= _programme_walks(model, fitted_years, years, max(art_start, first + 1), last)
+    # Not part of the history: it lets forecasts be given for ages 15+.
+    if (ratio := older_ratio(data, years)) is not None:
+        inputs["older_ratio"] = ratio
     population = np.full(len(years), 100_000.0) if adults is None else adults
     ledger = Ledger(data)
     series = tuple(
