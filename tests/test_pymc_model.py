@@ -167,7 +167,9 @@ def test_the_documented_study_is_sampled_and_moves_the_fit(kenya_fit, monkeypatc
     # The study's likelihood reweights the fast path's draws to the same posterior.
     run = kenya_fit("viral_load")[0].trajectories()
     before = run.indicator("incidence")[:, list(run.problem.years).index(2018)]
-    reweighted = np.average(before, weights=stats.poisson.pmf(31, 9 * before))
+    weights = stats.poisson.pmf(21, 9 * before)
+    assert weights.sum() ** 2 / (weights**2).sum() > 500, "too few draws carry the weight to be a reference"
+    reweighted = np.average(before, weights=weights)
     after = made["trace"]["posterior"]["incidence"].sel(year=2018).mean().item()
     assert abs(after - reweighted) < 0.2 * before.std() < 0.5 * abs(after - before.mean())
     assert made["predicted"]["posterior_predictive"]["cohort"].mean() == pytest.approx(9 * after, rel=0.05)
