@@ -41,7 +41,7 @@ def test_parallel_jobs_share_a_cold_cache_and_a_damaged_one_is_rebuilt(tmp_path)
 
     # A birth rate of 1 multiplies the population by e.
     assert [job.communicate()[0] for job in [start(), start()]] == ["2.71828\n"] * 2
-    compiled = list(tmp_path.rglob("*.nbc"))
+    compiled = list(tmp_path.rglob("*.o"))
     for path in compiled:
         path.write_bytes(path.read_bytes()[:-200] + bytes(200))
     assert compiled and start().communicate()[0] == "2.71828\n"

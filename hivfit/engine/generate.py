@@ -1,43 +1,38 @@
-"""Writes a model's Numba source: an RK4 year, its exact adjoint, and the maps around them.
+"""The functions of a model that is written out state by state: an RK4 year, its adjoint, and the maps around them.
 
 Every function has the C signature `f(x, p, y, x_bar, p_bar, steps)`, so that one compiled
 driver serves all models. `p` is a year's parameters. A `_back` function reads seeds from `y`.
 """
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import sympy as sp
 
-from hivfit.engine.printing import Program, each, indent
-from hivfit.engine.runge_kutta import Year, driven_rates
+from hivfit.engine.arithmetic import Arithmetic, in_scalars
+from hivfit.engine.emitter import Array, Emitter
+from hivfit.engine.object_code import Writers
+from hivfit.engine.runge_kutta import Year, add_to, driven_rates, population, read
 from hivfit.models.declaration import Model
 from hivfit.models.disease_free import disease_free
-from hivfit.models.equations import aged_15_to_49, calibrated_form, expand_population
+from hivfit.models.equations import aged_15_to_49, calibrated_form
 from hivfit.models.next_generation import next_generation
 from hivfit.models.outputs import column_count, columns, driven_rate, observables, tally_symbols
 
-_HEADER = """\
-import math
-from numba import cfunc, types
-compiled = cfunc(
-    types.void(*[types.CPointer(types.float64)] * 5, types.int64),
-    cache=True, error_model="numpy", fastmath={"contract", "arcp", "reassoc", "nsz"},
-)
-"""
 _SEED = sp.Rational(1, 10**6)
 # Keeps shares of an empty age band at 0.
 _NO_ONE = sp.Float(1e-30)
 
 
-def generate(model: Model) -> str:
+def writers(model: Model) -> Writers:
     states = model.symbols()
     year = Year(model)
     given = observables(model) | {
         driven_rate(rate.name): value for rate, value in driven_rates(model).items()
     }
     by_column = {column: given[name] for name, column in columns(model).items()}
-    prevalence, net_of_growth = sp.Dummy(), sp.Dummy()
-    weights = {state: sp.Dummy() for state in states}
+    prevalence, net_of_growth = (sp.Symbol(name, real=True) for name in ("share infected", "net of growth"))
+    weights = {state: sp.Symbol(f"weight of {state}", real=True) for state in states}
     matrices = next_generation(calibrated_form(model))
     exits = matrices.exits + net_of_growth * matrices.growth * sp.eye(len(matrices.states))
     maps = {
@@ -52,17 +47,14 @@ def generate(model: Model) -> str:
             [*matrices.F(_susceptibles(model, weights)), *exits],
         ),
     }
-    return "\n".join(
-        [
-            _HEADER,
-            _function(model, "advance", year.forward()),
-            _function(model, "advance_back", year.reverse()),
-            _map(model, "fastest_rate", states, [_fastest_rate(model)]),
-            _map(model, "susceptibility", states, _susceptibility(model)),
-            *(_map(model, name, *parts) for name, parts in maps.items()),
-            *(_map_back(model, name, *parts) for name, parts in maps.items()),
-        ]
-    )
+    return {
+        "advance": year.forward,
+        "advance_back": year.reverse,
+        "fastest_rate": partial(_map, model, states, [_fastest_rate(model)]),
+        "susceptibility": partial(_map, model, states, _susceptibility(model)),
+        **{name: partial(_map, model, *parts) for name, parts in maps.items()},
+        **{f"{name}_back": partial(_map_back, model, *parts) for name, parts in maps.items()},
+    }
 
 
 def _fastest_rate(model: Model) -> sp.Expr:
@@ -119,32 +111,24 @@ def _disease_free_shares(model: Model) -> dict[sp.Symbol, tuple[sp.Expr, sp.Expr
     return found
 
 
-def _program(model: Model, inputs: Sequence[sp.Symbol], outputs: Sequence[sp.Expr]) -> Program:
-    names = {symbol: f"x{i}" for i, symbol in enumerate(inputs)}
-    names |= {p.symbol: f"p{j}" for j, p in enumerate(model.parameters.values())}
-    return Program([expand_population(model, sp.sympify(output)) for output in outputs], names)
+def _parameters(model: Model) -> list[sp.Symbol]:
+    return [parameter.symbol for parameter in model.parameters.values()]
 
 
-def _function(model: Model, name: str, body: Sequence[str]) -> str:
-    lines = each(len(model.parameters), "p{i} = p[{i}]") + list(body)
-    return "\n".join(["@compiled", f"def {name}(x, p, y, x_bar, p_bar, steps):", *indent(lines), ""])
+def _arithmetic(model: Model, inputs: Sequence[sp.Symbol], code: Emitter) -> Arithmetic:
+    return in_scalars(code, read(code, "x", inputs) | read(code, "p", _parameters(model)), population(model))
 
 
-def _map(model: Model, name: str, inputs: Sequence[sp.Symbol], outputs: Sequence[sp.Expr]) -> str:
-    """`y` must hold zeros where an output is zero: most of a matrix is, and compiling it is slow."""
-    kept = {f"y[{i}]": output for i, output in enumerate(outputs) if output != 0}
-    body = _program(model, inputs, list(kept.values())).forward(list(kept))
-    return _function(model, name, each(len(inputs), "x{i} = x[{i}]") + body)
+def _map(model: Model, inputs: Sequence[sp.Symbol], outputs: Sequence[sp.Expr], code: Emitter) -> None:
+    """`y` must hold zeros where an output is zero, as most of a matrix is."""
+    arithmetic = _arithmetic(model, inputs, code)
+    for i, output in enumerate(outputs):
+        if output != 0:
+            code.store(arithmetic.value(sp.sympify(output)), Array("y", i, 1))
 
 
-def _map_back(model: Model, name: str, inputs: Sequence[sp.Symbol], outputs: Sequence[sp.Expr]) -> str:
-    count = len(model.parameters)
-    return _function(
-        model,
-        f"{name}_back",
-        each(len(inputs), "x{i} = x[{i}]", "x{i}_bar = 0.0")
-        + each(count, "p{i}_bar = 0.0")
-        + _program(model, inputs, outputs).reverse(each(len(outputs), "y[{i}]"))
-        + each(len(inputs), "x_bar[{i}] += x{i}_bar")
-        + each(count, "p_bar[{i}] += p{i}_bar"),
-    )
+def _map_back(model: Model, inputs: Sequence[sp.Symbol], outputs: Sequence[sp.Expr], code: Emitter) -> None:
+    seeds = [(sp.sympify(one), code.load(Array("y", i, 1))) for i, one in enumerate(outputs) if one != 0]
+    bars = _arithmetic(model, inputs, code).gradient(seeds)
+    add_to(code, "x_bar", inputs, bars)
+    add_to(code, "p_bar", _parameters(model), bars)

@@ -53,7 +53,7 @@ def integrate_normalised(
         for j in transmission:
             rates[year, j] *= 1.0 if year < normalised_years else mean_scaling(path[normalised_years])
         # The force of infection on a small stratum can come to outrun every rate that was there at the start.
-        judged_at = path[year] if kernel[Slot.spread.value] else start
+        judged_at = path[year] if kernel[Slot.is_vectorised.value] else start
         call(
             kernel[Slot.fastest_rate.value],
             judged_at,

@@ -35,7 +35,7 @@ class Engine:
     @property
     def can_normalise(self) -> bool:
         """Whether it can scale transmission so that strata change who is infected, but not how many."""
-        return bool(self.kernel[Slot.advance_normalised])
+        return is_vectorised(self.model)
 
     def run(self, start: np.ndarray, rates: np.ndarray, resolution: np.ndarray) -> "Solution":
         """One draw, whose `rates` are by year, with all that its gradient needs."""

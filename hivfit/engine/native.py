@@ -26,24 +26,25 @@ class Slot(IntEnum):
     width = 1
     infected = 2
     outputs = 3
-    advance = 4
-    advance_back = 5
-    fastest_rate = 6
-    susceptibility = 7
-    observe = 8
-    observe_back = 9
-    seed = 10
-    seed_back = 11
-    rescale = 12
-    rescale_back = 13
-    matrices = 14
-    matrices_back = 15
+    is_vectorised = 4
+    advance = 5
+    advance_back = 6
+    fastest_rate = 7
+    susceptibility = 8
+    observe = 9
+    observe_back = 10
+    seed = 11
+    seed_back = 12
+    rescale = 13
+    rescale_back = 14
+    matrices = 15
+    matrices_back = 16
     # A stratified model's alone. It leaves the run-in, and the R that scales transmission, to its unsplit model.
-    advance_normalised = 16
-    advance_normalised_back = 17
-    spread = 18
-    spread_back = 19
-    sources = 20
+    advance_normalised = 17
+    advance_normalised_back = 18
+    spread = 19
+    spread_back = 20
+    sources = 21
 
 
 @intrinsic

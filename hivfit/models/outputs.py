@@ -20,7 +20,7 @@ from hivfit.models.strata.populations import (
 from hivfit.models.strata.strata_parts import within
 
 # Strata and populations are worked on this many at a time, so their arrays are padded to a multiple of it.
-LANES = 4
+LANES = 8
 _CHILD_OUTPUTS = {"child_infections": "new_infections", "child_deaths": "aids_deaths"}
 
 

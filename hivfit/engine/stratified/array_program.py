@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import sympy as sp
 
+from hivfit.engine.emitter import REAL, Array, Emitter
 from hivfit.engine.stratified.array_steps import (
     CONSTANTS,
     Elementwise,
@@ -17,12 +18,13 @@ from hivfit.engine.stratified.array_steps import (
     Term,
     Totals,
 )
-from hivfit.engine.stratified.emitter import REAL, Array, Emitter
 from hivfit.models.outputs import padded
 from hivfit.models.strata.stratum_rates import Sparse
 
-# Memories: distinct products of parameters; steady arrays; those that only the way back needs; sums; the rest.
-_NUMBERS, _STEADY, _TRANSPOSED, _SUMS, _WORK = "numbers", "steady", "transposed", "sums", "work"
+# Memories: distinct products of parameters; arrays of those; those that only the way back needs;
+_NUMBERS, _STEADY, _TRANSPOSED = "numbers", "steady", "transposed"
+# steady arrays that are worked out from others; sums; the rest.
+_FORMULAS, _SUMS, _WORK = "formulas", "sums", "work"
 
 
 class ArrayProgram:
@@ -31,7 +33,8 @@ class ArrayProgram:
     def __init__(self, parameters: Sequence[sp.Symbol]) -> None:
         self.arrays = {symbol: Array("p", j, 1) for j, symbol in enumerate(parameters)}
         self._steps: list[Elementwise | Product | Totals] = []
-        self._sizes = dict.fromkeys((_STEADY, _TRANSPOSED, _SUMS, _WORK), 0)
+        self._sizes = dict.fromkeys((_STEADY, _TRANSPOSED, _FORMULAS, _SUMS, _WORK), 0)
+        self._formulas: dict[sp.Expr, sp.Symbol] = {}
         self._numbers: dict[sp.Expr, int] = {}
         self._entries: dict[str, list[tuple[int, int, float]]] = {_STEADY: [], _TRANSPOSED: []}
         self._constants: list[float] = []
@@ -65,6 +68,14 @@ class ArrayProgram:
             self._known[memory, values] = self.named(array)
         return self._known[memory, values]
 
+    def steady_formula(self, expression: sp.Expr, size: int) -> sp.Symbol:
+        """An array that follows, element by element, from parameters and from what `steady` gives."""
+        if expression.is_Symbol and self.arrays[expression].size == size:
+            return expression
+        if expression not in self._formulas:
+            self._formulas[expression] = self.named(self._new(_FORMULAS, size))
+        return self._formulas[expression]
+
     def compute(
         self, expressions: Sequence[sp.Expr], size: int, into: Sequence[Array] | None = None
     ) -> list[sp.Symbol]:
@@ -85,8 +96,7 @@ class ArrayProgram:
         """Each matrix times its vector."""
         results = list(added_to or [self.named(self._new(_SUMS, padded(rows))) for _ in terms])
         if pairs := {pair for matrix, _ in terms for pair, value in matrix.items() if value != 0}:
-            columns = 1 + max(column for _, column in pairs)
-            pattern, flipped = Pattern(pairs, rows), Pattern(((c, r) for r, c in pairs), columns)
+            pattern, flipped = Pattern(pairs), Pattern((c, r) for r, c in pairs)
             laid_out = [
                 Term(
                     self._matrix(matrix, pattern, _STEADY),
@@ -109,7 +119,7 @@ class ArrayProgram:
         values = [sp.S.Zero] * pattern.size
         for pair, value in matrix.items():
             if value != 0:
-                values[pattern.place(*pair)] = value
+                values[pattern.places[pair]] = value
         return self.arrays[self.steady(values, memory)]
 
     def _whole(self, memory: str) -> Array:
@@ -118,18 +128,22 @@ class ArrayProgram:
     def _steady_steps(self, memory: str) -> list[Elementwise | Gather]:
         gather = Gather(self._whole(_NUMBERS), self._whole(memory), self._entries[memory])
         numbers = {Array(_NUMBERS, i, 1): expression for expression, i in self._numbers.items()}
-        return [Elementwise(numbers, self.arrays), gather] if numbers and memory == _STEADY else [gather]
+        if memory == _TRANSPOSED:
+            return [gather]
+        formulas = {self.arrays[symbol]: expression for expression, symbol in self._formulas.items()}
+        before, after = ([Elementwise(own, self.arrays)] if own else [] for own in (numbers, formulas))
+        return [*before, gather, *after]
 
     def begin(self, code: Emitter, *, gradient: bool) -> None:
         """Comes first in a function: it reserves memory, and works out what is steady."""
         code.memories[CONSTANTS] = code.table(self._constants, REAL)
-        for memory in (_NUMBERS, _STEADY, _SUMS, _WORK):
+        for memory in (_NUMBERS, _STEADY, _FORMULAS, _SUMS, _WORK):
             for name in (memory, f"{memory}_bar")[: 1 + gradient]:
                 code.reserve(name, self._whole(memory).size)
         if gradient:
             code.reserve(_TRANSPOSED, self._sizes[_TRANSPOSED])
-            code.clear(self._whole(_NUMBERS).bar)
-            code.clear(self._whole(_STEADY).bar)
+            for memory in (_NUMBERS, _STEADY, _FORMULAS):
+                code.clear(self._whole(memory).bar)
         for memory in (_STEADY, _TRANSPOSED)[: 1 + gradient]:
             code.clear(self._whole(memory))
             for step in self._steady_steps(memory):

@@ -1,20 +1,20 @@
 """The four kinds of step that stratified code is made of. Each writes itself forwards, and in reverse mode.
 
-No step's code grows with the number of strata: that only lengthens its loops and its tables.
+More strata only lengthen a step's loops and tables, apart from a product, which has a line for each of its strips.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import Any, NamedTuple
 
 import sympy as sp
 
-from hivfit.engine.stratified.emitter import INDEX, REAL, VECTOR, Arithmetic, Array, Emitter, Value
-from hivfit.models.outputs import LANES, padded
+from hivfit.engine.arithmetic import Arithmetic
+from hivfit.engine.emitter import INDEX, REAL, VECTOR, Array, Emitter, Value
+from hivfit.models.outputs import LANES
 
 CONSTANTS = "constants"
-# A product keeps so many sums in registers.
-_AT_ONCE = 14
 _APART = 16
 
 
@@ -118,21 +118,30 @@ class Totals:
         code.along(self.weights.size, body)
 
 
+class Strip(NamedTuple):
+    """At most one entry for each row of a vector of rows. Their columns are the `lanes` of one vector of columns."""
+
+    rows: int
+    columns: int
+    lanes: tuple[int, ...]
+
+
 class Pattern:
-    """Where a sparse matrix is not zero, as strips: a column's entries in one vector of rows."""
+    """Where a sparse matrix is not zero, as strips."""
 
-    def __init__(self, pairs: Iterable[tuple[int, int]], rows: int) -> None:
-        self.strips = sorted({(row // LANES, column) for row, column in pairs})
-        self.blocks, self.size = padded(rows) // LANES, LANES * len(self.strips)
-        self._strip = {strip: i for i, strip in enumerate(self.strips)}
-
-    def place(self, row: int, column: int) -> int:
-        return LANES * self._strip[row // LANES, column] + row % LANES
-
-    def tables(self, code: Emitter) -> tuple[Value, Value]:
-        """Each vector of rows' first strip, and each strip's column."""
-        starts = [sum(block < limit for block, _ in self.strips) for limit in range(self.blocks + 1)]
-        return code.table(starts, INDEX), code.table([column for _, column in self.strips], INDEX)
+    def __init__(self, pairs: Iterable[tuple[int, int]]) -> None:
+        chosen: dict[tuple[int, int, int], dict[int, int]] = {}
+        for row, column in sorted(pairs):
+            layers = ((row // LANES, column // LANES, layer) for layer in count())
+            free = next(key for key in layers if row not in chosen.get(key, ()))
+            chosen.setdefault(free, {})[row] = column
+        self.strips, self.size = list[Strip](), LANES * len(chosen)
+        self.places: dict[tuple[int, int], int] = {}
+        for i, ((rows, columns, _), own) in enumerate(sorted(chosen.items())):
+            # A row with no entry reads a column that another does, since padding may not hold a number.
+            read = (own.get(LANES * rows + lane, min(own.values())) for lane in range(LANES))
+            self.strips.append(Strip(rows, columns, tuple(column % LANES for column in read)))
+            self.places |= {(row, column): LANES * i + row % LANES for row, column in own.items()}
 
 
 class Term(NamedTuple):
@@ -151,53 +160,76 @@ class Product:
     terms: Sequence[Term]
 
     def forward(self, code: Emitter) -> None:
-        for terms in self._batches():
-            _multiply(code, self.pattern, [(term.matrix, term.vector, term.result) for term in terms])
+        for terms in self._alike():
+            _multiply(code, self.pattern, terms[0].matrix, [(one.vector, one.result) for one in terms])
 
     def reverse(self, code: Emitter) -> None:
-        for terms in self._batches():
-            _multiply(code, self.transposed, [(t.transposed, t.result.bar, t.vector.bar) for t in terms])
-            if varying := [term for term in terms if term.matrix.memory != CONSTANTS]:
-                self._matrix_gradient(code, varying)
+        for terms in self._alike():
+            _multiply(
+                code, self.transposed, terms[0].transposed, [(t.result.bar, t.vector.bar) for t in terms]
+            )
+            if terms[0].matrix.memory != CONSTANTS:
+                self._matrix_gradient(code, terms[0].matrix, [(one.vector, one.result.bar) for one in terms])
 
-    def _batches(self) -> list[Sequence[Term]]:
-        return [self.terms[i : i + _AT_ONCE] for i in range(0, len(self.terms), _AT_ONCE)]
+    def _alike(self) -> Iterable[list[Term]]:
+        """Terms that one loop can serve."""
+        groups: dict[tuple[Array, str, str], list[Term]] = {}
+        for term in self.terms:
+            groups.setdefault((term.matrix, term.vector.memory, term.result.memory), []).append(term)
+        return groups.values()
 
-    def _matrix_gradient(self, code: Emitter, terms: Sequence[Term]) -> None:
-        starts, columns = self.pattern.tables(code)
+    def _matrix_gradient(self, code: Emitter, matrix: Array, pairs: Sequence[tuple[Array, Array]]) -> None:
+        strips = self.pattern.strips
 
-        def block(index: Value) -> None:
-            seeds = [code.load(term.result.bar, code.scaled(index, LANES), VECTOR) for term in terms]
+        def term(vector: _Place, seeds: _Place, *sums: Value) -> list[Value]:
+            parts = (code.multiply(seeds.load(code, one.rows), vector.read(code, one)) for one in strips)
+            return [code.add(total, part) for total, part in zip(sums, parts, strict=True)]
 
-            def strip(i: Value) -> None:
-                column, parts = code.entry(columns, i), dict[Array, list[Value]]()
-                for term, seed in zip(terms, seeds, strict=True):
-                    factor = code.in_every_lane(code.load(term.vector, column))
-                    parts.setdefault(term.matrix, []).append(code.multiply(seed, factor))
-                for matrix, own in parts.items():
-                    code.accumulate(code.add(*own), matrix.bar, code.scaled(i, LANES))
-
-            code.loop(code.entry(starts, index), code.entry(starts, code.builder.add(index, INDEX(1))), strip)
-
-        code.loop(INDEX(0), INDEX(self.pattern.blocks), block)
+        for i, total in enumerate(_each_pair(code, pairs, term, [code.number(0, VECTOR)] * len(strips))):
+            code.accumulate(total, matrix.bar.part(LANES * i))
 
 
-def _multiply(code: Emitter, pattern: Pattern, terms: Sequence[tuple[Array, Array, Array]]) -> None:
-    starts, columns = pattern.tables(code)
+class _Place(NamedTuple):
+    """Of an array, where a loop may decide how far along its memory that is."""
 
-    def strip(i: Value, *sums: Value) -> list[Value]:
-        column = code.entry(columns, i)
-        matrices = dict.fromkeys(matrix for matrix, _, _ in terms)
-        entries = {matrix: code.load(matrix, code.scaled(i, LANES), VECTOR) for matrix in matrices}
-        return [
-            code.add(total, code.multiply(entries[matrix], code.in_every_lane(code.load(vector, column))))
-            for total, (matrix, vector, _) in zip(sums, terms, strict=True)
-        ]
+    array: Array
+    at: Value = None
 
-    def block(index: Value) -> None:
-        first, last = code.entry(starts, index), code.entry(starts, code.builder.add(index, INDEX(1)))
-        sums = code.loop(first, last, strip, [code.number(0, VECTOR)] * len(terms))
-        for total, (_, _, result) in zip(sums, terms, strict=True):
-            code.accumulate(total, result, code.scaled(index, LANES))
+    def load(self, code: Emitter, vector: int) -> Value:
+        return code.load(self.array.part(LANES * vector), self.at, VECTOR)
 
-    code.loop(INDEX(0), INDEX(pattern.blocks), block)
+    def read(self, code: Emitter, strip: Strip) -> Value:
+        return code.shuffled(self.load(code, strip.columns), strip.lanes)
+
+
+def _each_pair(
+    code: Emitter,
+    pairs: Sequence[tuple[Array, Array]],
+    body: Callable[..., Any],
+    carried: Sequence[Value] = (),
+) -> list[Value]:
+    """Calls `body` with the places of each pair. The first of every pair are in one memory, as are the second."""
+    if len(pairs) == 1:
+        return body(*map(_Place, pairs[0]), *carried)
+    memories = [Array(array.memory, 0, array.size) for array in pairs[0]]
+    offsets = [code.table([array.offset for array in side], INDEX) for side in zip(*pairs, strict=True)]
+
+    def pair(i: Value, *values: Value) -> Any:
+        places = (_Place(own, code.entry(table, i)) for own, table in zip(memories, offsets, strict=True))
+        return body(*places, *values)
+
+    return code.loop(INDEX(0), INDEX(len(pairs)), pair, carried)
+
+
+def _multiply(code: Emitter, pattern: Pattern, matrix: Array, pairs: Sequence[tuple[Array, Array]]) -> None:
+    """Adds the matrix times the first of each pair to the second."""
+    entries = [_Place(matrix).load(code, i) for i in range(len(pattern.strips))]
+
+    def term(vector: _Place, result: _Place) -> None:
+        parts: dict[int, list[Value]] = {}
+        for strip, own in zip(pattern.strips, entries, strict=True):
+            parts.setdefault(strip.rows, []).append(code.multiply(own, vector.read(code, strip)))
+        for rows, products in parts.items():
+            code.accumulate(code.total(products), result.array.part(LANES * rows), result.at)
+
+    _each_pair(code, pairs, term)

@@ -110,11 +110,9 @@ def meeting_art_counts(dynamics: Dynamics) -> list[Flow]:
         sp.Add(*(model[group.switch] for g, group in enumerate(groups.groups) if (g, k) in groups.belongs))
         for k in range(len(model.strata))
     ]
-    rates: dict[Flow, sp.Expr] = {}
+    uncounted, rates = dynamics.program.steady([1 - switch for switch in switches]), dict[Flow, sp.Expr]()
     for flows, driven in zip(by_demand, starting, strict=True):
-        declared = dynamics.rates.each(flows[0].rate)
-        uncounted = [(1 - switch) * rate for switch, rate in zip(switches, declared, strict=True)]
-        rates |= dict.fromkeys(flows, dynamics.program.steady(uncounted) + driven)
+        rates |= dict.fromkeys(flows, dynamics.steady(uncounted * flows[0].rate) + driven)
     for flow in groups.flows.losses:
         rates[flow] = flow.rate + flow.rate.diff(model[model.art_counts[0].interruption]) * added
     return [replace(flow, rate=rates.get(flow, flow.rate)) for flow in dynamics.flows]

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import sympy as sp
 
+from hivfit.engine.emitter import Array
 from hivfit.engine.stratified.array_program import ArrayProgram
-from hivfit.engine.stratified.emitter import Array
 from hivfit.models.declaration import Model
 from hivfit.models.equations import aged_15_to_49, counted
 from hivfit.models.observables import EMPTY, tallies, tally_rate
@@ -27,6 +27,7 @@ class Dynamics:
         self.width = padded(len(self.rates.strata))
         self.program = ArrayProgram([parameter.symbol for parameter in model.parameters.values()])
         self.states = {x: self.program.named(self.row("x", i)) for i, x in enumerate(model.symbols())}
+        self._parameters: dict[sp.Symbol, sp.Expr] = {}
         self.flows = list(self.rates.flows)
         self.infections = [flow for flow in self.flows if flow.kind == "infection"]
         self.entries = [flow for flow in self.flows if flow.kind == "entry"]
@@ -43,15 +44,30 @@ class Dynamics:
     def _is_steady(self, node: sp.Expr) -> bool:
         return all(symbol.name in self.model.parameters for symbol in node.free_symbols)
 
-    def _in_each_stratum(self, steady: sp.Expr) -> list[sp.Expr]:
-        return [value.xreplace(self._held) for value in self.rates.each(steady)]
+    def _parameter(self, symbol: sp.Symbol) -> sp.Expr:
+        """As each stratum has it. Padding takes the first stratum's, so that every formula is defined there."""
+        if symbol not in self._parameters:
+            values = [value.xreplace(self._held) for value in self.rates.each(symbol)]
+            if len(set(values)) == 1:
+                self._parameters[symbol] = values[0]
+            else:
+                self._parameters[symbol] = self.program.steady(
+                    values + values[:1] * (self.width - len(values))
+                )
+        return self._parameters[symbol]
+
+    def steady(self, node: sp.Expr) -> sp.Expr:
+        """Of an expression in parameters and steady arrays, for each stratum."""
+        parameters = sorted((one for one in node.free_symbols if one.name in self.model.parameters), key=str)
+        formula = sp.sympify(node.xreplace({symbol: self._parameter(symbol) for symbol in parameters}))
+        return formula if formula.is_number else self.program.steady_formula(formula, self.width)
 
     def _on_arrays(self, node: sp.Expr) -> sp.Expr:
         """With each largest part that depends on parameters alone as a steady array."""
         if node.is_number:
             return node
         if self._is_steady(node):
-            return self.program.steady(self._in_each_stratum(node))
+            return self.steady(node)
         if node.is_Symbol:
             return self.states.get(node, node)
         parts = list(node.args)
@@ -136,9 +152,8 @@ class Dynamics:
     def leaving(self, state: sp.Symbol) -> sp.Expr:
         """The rate of leaving a state or its stratum, other than by infection."""
         own = [flow.rate for flow in self.flows if flow.source == state and flow.kind != "infection"]
-        steady = self._in_each_stratum(sp.Add(*filter(self._is_steady, own)))
-        both = [sp.Add(*pair) for pair in zip(steady, self.rates.leaving(state), strict=True)]
-        return self.program.steady(both) + sp.Add(*(rate for rate in own if not self._is_steady(rate)))
+        steady = sp.Add(*filter(self._is_steady, own), self.program.steady(self.rates.leaving(state)))
+        return self.steady(steady) + sp.Add(*(rate for rate in own if not self._is_steady(rate)))
 
     def driven(self) -> tuple[dict[str, sp.Symbol], dict[Flow, sp.Expr]]:
         """Each rate that follows counts, as one number for all strata; and the people a year that these move."""
@@ -189,6 +204,6 @@ class Dynamics:
     def fastest_rates(self) -> ArrayProgram:
         """To `y`: each stratum's fastest rate, counting the force that a state exerts and the force upon it."""
         infecting = sp.Add(*map(self.infectious, self.infections), *self._infections()[2])
-        fastest_rates = [self.leaving(state) + infecting.diff(state) for state in self.states]
-        self.compute([sp.Max(*fastest_rates, evaluate=False)], [self.row("y", 0)])
+        fastest_rates = self.compute([self.leaving(x) + infecting.diff(x) for x in self.states])
+        self.program.compute([sp.Max(*fastest_rates, evaluate=False)], self.width, [self.row("y", 0)])
         return self.program

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from hivfit.engine.emitter import Array
 from hivfit.engine.stratified.array_program import ArrayProgram
 from hivfit.engine.stratified.dynamics import Dynamics
-from hivfit.engine.stratified.emitter import Array
 from hivfit.models.declaration import Model, cached_by_content
 from hivfit.models.disease_free import disease_free
 from hivfit.models.equations import calibrated_form, counted, net_flows

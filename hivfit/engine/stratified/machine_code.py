@@ -1,23 +1,21 @@
-"""A stratified model's functions, as an object file for this processor. They do what those of `generate.py` do."""
+"""A stratified model's functions. They do what those of `generate.py` do."""
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
-from llvmlite import binding, ir
-
+from hivfit.engine.emitter import INDEX, REAL, VECTOR, Array, Emitter, Value
+from hivfit.engine.object_code import Writers
 from hivfit.engine.rows import RowLayout
+from hivfit.engine.runge_kutta import REACHES, WEIGHTS
 from hivfit.engine.stratified import yearly_maps
 from hivfit.engine.stratified.array_program import ArrayProgram
 from hivfit.engine.stratified.art_starts import meeting_art_counts
 from hivfit.engine.stratified.dynamics import Dynamics
-from hivfit.engine.stratified.emitter import INDEX, REAL, VECTOR, Array, Emitter, Value
 from hivfit.engine.stratified.linearisation import linearised
 from hivfit.models.declaration import Model
 
 Read = Callable[[str], Value]
-# As shares of a step: each stage's weight, and how far along its slope the next stage lies.
-_WEIGHTS, _REACHES = (1 / 6, 1 / 3, 1 / 3, 1 / 6), (1 / 2, 1 / 2, 1, 0)
 # So large that a flow onto ART is at its fastest, as a count may make it.
 _ANY_DEMAND = 1e6
 _COUNTED, _UNCOUNTED = "advance_counted", "advance_uncounted"
@@ -35,7 +33,7 @@ class _Year:
         slopes.begin(code, gradient=gradient)
         span = REAL(1) if gradient else code.load(Array("p_bar", 0, 1))
         self._step = code.divide(span, code.builder.sitofp(code.steps, REAL))
-        self._shares = [code.table(shares, REAL) for shares in (_WEIGHTS, _REACHES)]
+        self._shares = [code.table(shares, REAL) for shares in (WEIGHTS, REACHES)]
         code.memories |= {f"given_{name}": pointer for name, pointer in self.given.items()}
 
     def _stage(self, step: Value, stage: Value, tape: str) -> tuple[Value, Value, Value]:
@@ -165,60 +163,32 @@ def _fastest_rate(code: Emitter, model: Model) -> None:
     code.store(code.loop(INDEX(0), INDEX(len(model.strata)), faster, [REAL(0)])[0], Array("fastest", 0, 1))
 
 
-def _module(model: Model) -> ir.Module:
-    maps = {name: getattr(yearly_maps, name)(model) for name in ("observe", "spread")}
-    writers: dict[str, Callable[[Emitter], None]] = {
-        "fastest_rate": lambda code: _fastest_rate(code, model),
-        "matrices": lambda code: _map(code, linearised(model).program),
-        "sources": lambda code: _map(code, yearly_maps.sources(model)),
+def writers(model: Model) -> Writers:
+    """Those that every use of a model needs."""
+    slopes, observe = _slopes(model, normalised=False), yearly_maps.observe(model)
+    return {
+        "advance": partial(_advance, model=model, slopes=slopes, gradient=False),
+        "advance_back": partial(_advance, model=model, slopes=slopes, gradient=True),
+        "fastest_rate": partial(_fastest_rate, model=model),
+        "matrices": partial(_map, program=linearised(model).program),
+        "sources": partial(_map, program=yearly_maps.sources(model)),
+        "observe": partial(_map, program=observe),
+        "observe_back": partial(_map_back, program=observe),
     }
-    for name, normalised in (("advance", False), ("advance_normalised", True)):
-        slopes = {name: _slopes(model, normalised=normalised)}
-        if has_two := normalised and bool(model.art_counts):
-            slopes = {_UNCOUNTED: slopes[name], _COUNTED: _slopes(model, normalised=True, counted=True)}
-        for suffix, gradient in (("", False), ("_back", True)):
-            for own, program in slopes.items():
-                writers[own + suffix] = partial(_advance, model=model, slopes=program, gradient=gradient)
-            if has_two:
-                writers[name + suffix] = partial(_counted_or_not, model=model, suffix=suffix)
-    for name, program in maps.items():
-        writers |= {name: partial(_map, program=program), f"{name}_back": partial(_map_back, program=program)}
-    module = ir.Module()
-    for name, write in writers.items():
-        code = Emitter(module, name)
-        write(code)
-        code.builder.ret_void()
-    return module
 
 
-@cache
-def processor() -> tuple[str, str]:
-    binding.initialize_native_target()
-    binding.initialize_native_asmprinter()
-    try:
-        return binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
-    except RuntimeError:
-        return binding.get_host_cpu_name(), ""
-
-
-def _machine() -> Any:
-    name, features = processor()
-    target = binding.Target.from_triple(binding.get_process_triple())
-    return target.create_target_machine(name, features, opt=2, codemodel="jitdefault", jit=True)
-
-
-def object_code(model: Model) -> bytes:
-    machine, module = _machine(), _module(model)
-    module.triple, module.data_layout = machine.triple, str(machine.target_data)
-    parsed = binding.parse_assembly(str(module))
-    parsed.verify()
-    return machine.emit_object(parsed)
-
-
-@cache
-def loaded(code: bytes) -> Any:
-    """The engine that holds the functions. The cache keeps it alive."""
-    engine = binding.create_mcjit_compiler(binding.parse_assembly(""), _machine())
-    engine.add_object_file(binding.ObjectFileRef.from_data(code))
-    engine.finalize_object()
-    return engine
+def fitting_writers(model: Model) -> Writers:
+    """Those that only the years with data need. The larger model that scenarios run on does without them."""
+    spread, slopes = yearly_maps.spread(model), {"advance_normalised": _slopes(model, normalised=True)}
+    found = {"spread": partial(_map, program=spread), "spread_back": partial(_map_back, program=spread)}
+    if model.art_counts:
+        slopes = {
+            _UNCOUNTED: slopes["advance_normalised"],
+            _COUNTED: _slopes(model, normalised=True, counted=True),
+        }
+    for suffix, gradient in (("", False), ("_back", True)):
+        for name, program in slopes.items():
+            found[name + suffix] = partial(_advance, model=model, slopes=program, gradient=gradient)
+        if model.art_counts:
+            found["advance_normalised" + suffix] = partial(_counted_or_not, model=model, suffix=suffix)
+    return found

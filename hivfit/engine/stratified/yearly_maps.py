@@ -2,9 +2,9 @@
 
 import sympy as sp
 
+from hivfit.engine.emitter import Array
 from hivfit.engine.stratified.array_program import ArrayProgram
 from hivfit.engine.stratified.dynamics import Dynamics
-from hivfit.engine.stratified.emitter import Array
 from hivfit.models.declaration import Model
 from hivfit.models.observables import EMPTY, age_bands, in_bands, indicator_value, stocks, tallies
 from hivfit.models.outputs import columns, driven_rate, first_column_by_population, padded, usual_totals

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import logit
 
-from hivfit.engine.kernel import compile_kernel
+from hivfit.engine.kernel import kernels
 from hivfit.inference.compiled.layout import Arrays
 from hivfit.inference.likelihoods.distributions import LIKELIHOODS
 from hivfit.inference.likelihoods.series_terms import Terms
@@ -21,7 +21,7 @@ def packed(problem: "Problem") -> Arrays:
     walks = [problem.walks[role] for role in model.roles]
     basis = [np.column_stack([walk.steps.get(name, zero) for name in problem.steps]) for walk in walks]
     parts = [
-        np.array([problem.engine.kernel, compile_kernel(model.unsplit)]),
+        kernels(model),
         *_parameters(problem),
         np.array([walk.mean for walk in walks]),
         np.array([walk.gate for walk in walks]),

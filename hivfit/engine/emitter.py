@@ -1,15 +1,14 @@
-"""Writes one function in LLVM's language: loops, memory, and SymPy expressions with their exact derivatives.
+"""Writes one function in LLVM's language: its loops, its memory and its arithmetic.
 
 Numba is left out here because it takes longer to compile than all the rest, and will not promise vector code.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
-import sympy as sp
 from llvmlite import ir
 
 from hivfit.errors import HivfitError
@@ -109,6 +108,8 @@ class Emitter:
         """Calls `body` with each vector's place in an array of this size, or once for a single number."""
         if size == 1:
             body(INDEX(0), REAL)
+        elif size == LANES:
+            body(INDEX(0), VECTOR)
         else:
             self.loop(INDEX(0), INDEX(size // LANES), lambda block: body(self.scaled(block, LANES), VECTOR))
 
@@ -140,10 +141,20 @@ class Emitter:
         first = self.builder.insert_element(VECTOR(None), value, _LANE(0))
         return self.builder.shuffle_vector(first, first, ir.VectorType(_LANE, LANES)(None))
 
+    def shuffled(self, vector: Value, lanes: Sequence[int]) -> Value:
+        return self.builder.shuffle_vector(vector, vector, ir.VectorType(_LANE, len(lanes))(list(lanes)))
+
     def sum_of_lanes(self, vector: Value) -> Value:
-        return _in_pairs(
-            self.add, [self.builder.extract_element(vector, _LANE(lane)) for lane in range(LANES)]
-        )
+        while (half := vector.type.count // 2) > 0:
+            vector = self.add(
+                self.shuffled(vector, range(half)), self.shuffled(vector, range(half, 2 * half))
+            )
+        return self.builder.extract_element(vector, _LANE(0))
+
+    def total(self, parts: Sequence[Value]) -> Value:
+        """Added as a tree, so that no step waits on a long chain of others."""
+        half = math.ceil(len(parts) / 2)
+        return parts[0] if len(parts) == 1 else self.add(self.total(parts[:half]), self.total(parts[half:]))
 
     def add(self, first: Value, *others: Value) -> Value:
         for other in others:
@@ -164,101 +175,24 @@ class Emitter:
         larger = builder.select(builder.fcmp_ordered(">", first, second), first, second)
         return builder.select(builder.fcmp_unordered("uno", first, first), first, larger)
 
-    def call(self, name: str, *arguments: Value) -> Value:
-        kind = arguments[0].type
-        full = f"llvm.{name}.{'' if kind == REAL else f'v{LANES}'}f64"
-        signature = ir.FunctionType(kind, [kind] * len(arguments))
-        return self.builder.call(
-            self.module.globals.get(full) or ir.Function(self.module, signature, full), arguments
-        )
+    def smaller(self, first: Value, second: Value) -> Value:
+        builder = self.builder
+        return builder.fneg(self.larger(builder.fneg(first), builder.fneg(second)))
 
+    def intrinsic(self, name: str, *arguments: Value) -> Value:
+        return self._call(f"llvm.{name}.{'' if arguments[0].type == REAL else f'v{LANES}'}f64", arguments)
 
-class Arithmetic:
-    """Evaluates expressions, each part once, and then carries a gradient back through them."""
-
-    def __init__(self, emitter: Emitter, kind: ir.Type, fetch: Callable[[sp.Symbol], Value]) -> None:
-        self._code, self._kind, self._fetch = emitter, kind, fetch
-        self._values: dict[sp.Expr, Value] = {}
-
-    def value(self, node: sp.Expr) -> Value:
-        if node not in self._values:
-            self._values[node] = self._evaluated(node)
-        return self._values[node]
-
-    def _evaluated(self, node: sp.Expr) -> Value:
-        code = self._code
-        if node.is_number:
-            return code.number(float(node), self._kind)
-        if node.is_Symbol:
-            return self._fetch(node)
-        parts = [self.value(part) for part in node.args]
-        if node.is_Add:
-            return _in_pairs(code.add, parts)
-        if node.is_Mul:
-            return code.multiply(*parts)
-        if node.is_Pow and node.exp.is_Rational and node.exp.q in (1, 2, 4) and abs(node.exp.p) <= 5:
-            root = parts[0]
-            for _ in range(node.exp.q // 2):
-                root = code.call("sqrt", root)
-            power = code.multiply(*[root] * abs(node.exp.p))
-            return power if node.exp > 0 else code.divide(code.number(1, self._kind), power)
-        if node.is_Pow or isinstance(node, sp.exp | sp.log):
-            return code.call(type(node).__name__.lower(), *parts)
-        if isinstance(node, sp.Max):
-            return _in_pairs(code.larger, parts)
-        if isinstance(node, sp.Min):
-            minus = code.number(-1, self._kind)
-            return code.multiply(
-                minus, _in_pairs(code.larger, [code.multiply(minus, part) for part in parts])
-            )
-        raise HivfitError(
-            f"a stratified model cannot use {type(node).__name__}. Write it with + - * / **, exp, log, Min and Max."
-        )
-
-    def gradient(self, seeds: Sequence[tuple[sp.Expr, Value]]) -> Mapping[sp.Symbol, Value]:
-        """Of the expressions, weighted by their seeds, in each symbol."""
-        bars: dict[sp.Expr, list[Value]] = {}
-        for node, seed in seeds:
-            self.value(node)
-            bars.setdefault(node, []).append(seed)
-        found = {}
-        for node in reversed(list(self._values)):
-            if node not in bars or node.is_number:
-                continue
-            bar = _in_pairs(self._code.add, bars[node])
-            if node.is_Symbol:
-                found[node] = bar
-            for i, part in enumerate(node.args):
-                if not part.is_number:
-                    bars.setdefault(part, []).append(self._pulled(node, i, bar))
+    def c_function(self, name: str, *arguments: Value) -> Value:
+        """One of C's, lane by lane."""
+        if arguments[0].type == REAL:
+            return self._call(name, arguments)
+        builder, found = self.builder, VECTOR(None)
+        for lane in map(_LANE, range(LANES)):
+            own = self._call(name, [builder.extract_element(vector, lane) for vector in arguments])
+            found = builder.insert_element(found, own, lane)
         return found
 
-    def _pulled(self, node: sp.Expr, i: int, bar: Value) -> Value:
-        """`bar` times the derivative of the node in its argument `i`."""
-        code, own, parts = self._code, self._values[node], [self._values[part] for part in node.args]
-        if node.is_Add:
-            return bar
-        if node.is_Mul:
-            return code.multiply(bar, *parts[:i], *parts[i + 1 :])
-        if isinstance(node, sp.exp):
-            return code.multiply(bar, own)
-        if isinstance(node, sp.log):
-            return code.divide(bar, parts[0])
-        if node.is_Pow and i == 1:
-            return code.multiply(bar, own, code.call("log", parts[0]))
-        if node.is_Pow and node.exp == -1:
-            return code.multiply(bar, own, own, parts[1])
-        if node.is_Pow:
-            return code.multiply(
-                bar,
-                parts[1],
-                self.value(sp.Pow(node.base, node.exp - 1, evaluate=False)) if node.exp != 2 else parts[0],
-            )
-        chosen = code.builder.fcmp_ordered("==", own, parts[i])
-        return code.builder.select(chosen, bar, code.number(0, self._kind))
-
-
-def _in_pairs(join: Callable[[Value, Value], Value], parts: Sequence[Value]) -> Value:
-    """A tree, so that no step waits on a long chain of others."""
-    half = math.ceil(len(parts) / 2)
-    return parts[0] if len(parts) == 1 else join(_in_pairs(join, parts[:half]), _in_pairs(join, parts[half:]))
+    def _call(self, name: str, arguments: Sequence[Value]) -> Value:
+        signature = ir.FunctionType(arguments[0].type, [one.type for one in arguments])
+        function = self.module.globals.get(name) or ir.Function(self.module, signature, name)
+        return self.builder.call(function, arguments)
