@@ -1,7 +1,7 @@
 """Result tables: intervals, the bundles that pass between jobs, and CSV that is safe to open."""
 
 import json
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,8 @@ import pandas as pd
 from hivfit.files import write_text
 
 Tables = dict[str, pd.DataFrame]
+# Some rows of a table: by column, an array, or one value for all of them.
+Block = dict[str, Any]
 _FORMULA = r"^(?![-+]?[\d.]+(?:e[-+]?\d+)?$)('*[=+\-@\t\r\n])"
 
 
@@ -23,6 +25,20 @@ def interval(draws: np.ndarray, prefix: str = "") -> dict[str, np.ndarray]:
 def stacked(frames: list[pd.DataFrame]) -> pd.DataFrame:
     filled = [frame for frame in frames if len(frame)]
     return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame()
+
+
+def from_blocks(blocks: Iterable[Block]) -> pd.DataFrame:
+    """As `stacked`, with no frame made for each block, which for hundreds of small ones takes most of the time."""
+    blocks = list(blocks)
+    lengths = [max(len(own) for own in block.values() if np.ndim(own)) for block in blocks]
+
+    def column(name: str) -> np.ndarray:
+        parts = [block[name] for block in blocks]
+        if np.ndim(parts[0]):
+            return np.concatenate(parts)
+        return np.repeat(np.array(parts, dtype=object if isinstance(parts[0], str) else None), lengths)
+
+    return pd.DataFrame({name: column(name) for name in blocks[0]}) if blocks else pd.DataFrame()
 
 
 def rows(table: pd.DataFrame | None, **where: Any) -> list[dict[Any, Any]]:

@@ -6,11 +6,11 @@ import numpy as np
 from numba import types
 
 from hivfit.engine.integration import MOST_STEPS, integrate, observe
-from hivfit.engine.native import CUBE, INTEGERS, MATRIX, VECTOR, Slot, call, compiled
+from hivfit.engine.native import CUBE, INTEGERS, MATRIX, VECTOR, Slot, call, compiled, internal
 from hivfit.engine.radius import everyone_susceptible, radius
 
 
-@compiled(INTEGERS, MATRIX, MATRIX, MATRIX, MATRIX)
+@internal(INTEGERS, MATRIX, MATRIX, MATRIX, MATRIX)
 def record_years(
     kernel: np.ndarray, path: np.ndarray, rates: np.ndarray, states: np.ndarray, outputs: np.ndarray
 ) -> None:

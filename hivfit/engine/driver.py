@@ -2,10 +2,12 @@
 
 from hivfit.engine.cache import compiling
 from hivfit.files import source_digest
+from hivfit.models.outputs import LANES
 
 # Numba builds a module's constants into its machine code, and files that code under the module's own path.
 IDENTITY = (
     __file__,
+    str(LANES),
     source_digest(*(f"engine/{name}.py" for name in ("batches", "integration", "native", "radius"))),
 )
 

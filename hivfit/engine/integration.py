@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numba import types
 
-from hivfit.engine.native import INTEGERS, MATRIX, VECTOR, Slot, call, compiled
+from hivfit.engine.native import INTEGERS, MATRIX, VECTOR, Slot, call, compiled, internal
 from hivfit.models.outputs import LANES
 
 MOST_STEPS = 4096
@@ -14,12 +14,12 @@ _USUAL_STEPS = 6
 _SCALED, _UNSCALED = -2 * LANES, -LANES
 
 
-@compiled(VECTOR)
+@internal(VECTOR)
 def mean_scaling(row: np.ndarray) -> float:
     return row[_SCALED] / row[_UNSCALED]
 
 
-@compiled(MATRIX, types.int64, types.int64)
+@internal(MATRIX, types.int64, types.int64)
 def _lengthened(tape: np.ndarray, used: int, rows: int) -> np.ndarray:
     longer = np.empty((rows, tape.shape[1]))
     for row in range(used):
@@ -28,7 +28,7 @@ def _lengthened(tape: np.ndarray, used: int, rows: int) -> np.ndarray:
     return longer
 
 
-@compiled(INTEGERS, VECTOR, MATRIX, VECTOR, INTEGERS, types.int64)
+@internal(INTEGERS, VECTOR, MATRIX, VECTOR, INTEGERS, types.int64)
 def integrate_normalised(
     kernel: np.ndarray,
     start: np.ndarray,
@@ -86,7 +86,7 @@ def integrate(
     return integrate_normalised(kernel, start, rates, resolution, np.zeros(0, np.int64), 0)
 
 
-@compiled(INTEGERS, MATRIX, MATRIX, INTEGERS, MATRIX, MATRIX, MATRIX, INTEGERS, types.int64)
+@internal(INTEGERS, MATRIX, MATRIX, INTEGERS, MATRIX, MATRIX, MATRIX, INTEGERS, types.int64)
 def integrate_normalised_back(
     kernel: np.ndarray,
     rates: np.ndarray,
@@ -128,7 +128,7 @@ def integrate_back(
         call(back, tape[marks[year]], rates[year], path_bar[year + 1], path_bar[year], rates_bar[year], count)
 
 
-@compiled(INTEGERS, MATRIX, MATRIX)
+@internal(INTEGERS, MATRIX, MATRIX)
 def observe(kernel: np.ndarray, path: np.ndarray, rates: np.ndarray) -> np.ndarray:
     outputs = np.zeros((len(rates), kernel[Slot.outputs.value]))
     for year in range(len(rates)):

@@ -12,11 +12,17 @@ VECTOR = types.float64[::1]
 MATRIX = types.float64[:, ::1]
 CUBE = types.float64[:, :, ::1]
 INTEGERS = types.int64[::1]
+_OPTIONS = {"cache": True, "error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 
 
 def compiled(*arguments: Any) -> Any:
     """Compile at import, into the cache folder that the importer holds."""
-    return numba.njit(arguments, cache=True, error_model="numpy", nogil=True)
+    return numba.njit(arguments, **_OPTIONS)
+
+
+def internal(*arguments: Any) -> Any:
+    """As `compiled`, for a function that only compiled code calls. The way in from Python is slow to compile."""
+    return numba.njit(arguments, no_cpython_wrapper=True, **_OPTIONS)
 
 
 class Slot(IntEnum):

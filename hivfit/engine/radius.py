@@ -3,12 +3,12 @@
 import numpy as np
 from numba import types
 
-from hivfit.engine.native import INTEGERS, MATRIX, VECTOR, Slot, call, compiled
+from hivfit.engine.native import INTEGERS, MATRIX, VECTOR, Slot, call, internal
 
 _MOST_SQUARINGS = 40
 
 
-@compiled(MATRIX)
+@internal(MATRIX)
 def _invert(matrix: np.ndarray) -> bool:
     """In place. A pivot that is not positive means that entries outrun exits: R is undefined."""
     n = len(matrix)
@@ -28,7 +28,7 @@ def _invert(matrix: np.ndarray) -> bool:
     return True
 
 
-@compiled(MATRIX, MATRIX)
+@internal(MATRIX, MATRIX)
 def _product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     n = len(left)
     result = np.zeros((n, n))
@@ -40,7 +40,7 @@ def _product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     return result
 
 
-@compiled(MATRIX)
+@internal(MATRIX)
 def _trace(matrix: np.ndarray) -> float:
     total = 0.0
     for i in range(len(matrix)):
@@ -48,7 +48,7 @@ def _trace(matrix: np.ndarray) -> float:
     return total
 
 
-@compiled(MATRIX)
+@internal(MATRIX)
 def _projector(matrix: np.ndarray) -> np.ndarray:
     """The leading right eigenvector times the left one, with trace 1."""
     n = len(matrix)
@@ -77,13 +77,13 @@ def _projector(matrix: np.ndarray) -> np.ndarray:
     return power
 
 
-@compiled(MATRIX)
+@internal(MATRIX)
 def spectral_radius(matrix: np.ndarray) -> float:
     """Of a matrix with no negative entry."""
     return _trace(_product(matrix, _projector(matrix)))
 
 
-@compiled(INTEGERS, types.boolean)
+@internal(INTEGERS, types.boolean)
 def everyone_susceptible(kernel: np.ndarray, net_of_growth: bool) -> np.ndarray:
     """What `radius` takes: a weight for each state, then 1 to allow for population growth or 0 to count infections."""
     susceptibility = np.ones(kernel[Slot.states.value] + 1)
@@ -91,7 +91,7 @@ def everyone_susceptible(kernel: np.ndarray, net_of_growth: bool) -> np.ndarray:
     return susceptibility
 
 
-@compiled(INTEGERS, VECTOR, VECTOR, VECTOR, types.boolean)
+@internal(INTEGERS, VECTOR, VECTOR, VECTOR, types.boolean)
 def radius(
     kernel: np.ndarray, susceptibility: np.ndarray, rates: np.ndarray, rates_bar: np.ndarray, gradient: bool
 ) -> float:

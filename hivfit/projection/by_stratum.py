@@ -14,7 +14,7 @@ from hivfit.models.declaration import Model
 from hivfit.models.strata.populations import ALL_ADULTS, Population, populations
 from hivfit.projection.projection import Projection, Projector
 from hivfit.results.terms import PRIOR
-from hivfit.tables import interval, stacked
+from hivfit.tables import Block, from_blocks, interval
 
 # A scenario has only these, which keeps the table small.
 _IN_SCENARIOS = ("prevalence", "incidence", "plhiv", "new_infections", "aids_deaths")
@@ -27,11 +27,11 @@ def status_quo_strata(projector: Projector) -> pd.DataFrame:
     problem, model = trajectories.problem, trajectories.problem.model
     if not populations(model).members:
         return pd.DataFrame()
-    frames = list(
-        _estimates(problem, model, projector.status_quo, problem.years, list(populations(model).indicators))
+    blocks = _estimates(
+        problem, model, projector.status_quo, problem.years, list(populations(model).indicators)
     )
     transmitters = Transmitters(problem, model, trajectories.states, trajectories.rates)
-    return stacked([*frames, *_shares(problem, model, trajectories.indicator, transmitters)])
+    return from_blocks([*blocks, *_shares(problem, model, trajectories.indicator, transmitters)])
 
 
 def scenario_strata(run: Projection) -> pd.DataFrame:
@@ -39,20 +39,18 @@ def scenario_strata(run: Projection) -> pd.DataFrame:
     if not populations(problem.model).members:
         return pd.DataFrame()
     wanted = [*_IN_SCENARIOS, *(own.name for own in problem.model.own_outputs)]
-    return stacked(list(_estimates(problem, problem.model, run.indicator, run.projector.years, wanted)))
+    return from_blocks(_estimates(problem, problem.model, run.indicator, run.projector.years, wanted))
 
 
 def _rows(
     years: np.ndarray, indicator: str, population: Population, rests_on: str, **estimates: np.ndarray
-) -> pd.DataFrame:
-    return pd.DataFrame(
-        {"year": years, "indicator": indicator, **population._asdict(), **estimates, "basis": rests_on}
-    )
+) -> Block:
+    return {"year": years, "indicator": indicator, **population._asdict(), **estimates, "basis": rests_on}
 
 
 def _estimates(
     problem: Problem, model: Model, estimates: Estimates, years: np.ndarray, indicators: list[str]
-) -> Iterator[pd.DataFrame]:
+) -> Iterator[Block]:
     reported = populations(model)
     for indicator in indicators:
         for population in (one for one in reported.members if (indicator, one) in reported.given):
@@ -67,7 +65,7 @@ def _share_bands(draws: np.ndarray) -> dict[str, np.ndarray]:
 
 def _shares(
     problem: Problem, model: Model, estimates: Estimates, transmitters: Transmitters
-) -> Iterator[pd.DataFrame]:
+) -> Iterator[Block]:
     """Of infections among adults. No series measures who transmits, so that is the model's inference."""
     reported = populations(model)
     older = ALL_ADULTS._replace(age="15+")

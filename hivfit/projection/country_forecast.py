@@ -29,7 +29,7 @@ from hivfit.projection.forecast_settings import ForecastSettings
 from hivfit.projection.projection import Projection, Projector, status_quo_draws
 from hivfit.projection.scores import SHIPPED_SCORES
 from hivfit.results.terms import BASELINE, ENSEMBLE, MAIN_OUTCOMES, NOT_REPRESENTED
-from hivfit.tables import Tables, stacked
+from hivfit.tables import Tables, from_blocks
 
 Draws = Mapping[str, np.ndarray]
 
@@ -149,7 +149,7 @@ class CountryForecast:
     def forecast(self, runs: ScenarioRuns) -> list[pd.DataFrame]:
         if (key := (runs.name, runs.against)) in self._reference_forecasts and not runs.parts:
             return self._reference_forecasts[key]
-        frames = []
+        blocks = []
         for indicator in runs.indicators:
             by_model = {
                 m: revised_and_not(partial(run.indicator, indicator))
@@ -166,8 +166,8 @@ class CountryForecast:
                     "age": age,
                 }
                 labels = {"indicator": indicator, "rests_on": " ".join(members), "against": runs.against}
-                frames.append(pd.DataFrame(columns | labels))
-        table = [stacked(frames)]
+                blocks.append(columns | labels)
+        table = [from_blocks(blocks)]
         if not runs.parts:
             self._reference_forecasts[key] = table
         return table

@@ -75,13 +75,11 @@ def forecast(
 ) -> None:
     from hivfit.economics.forecaster import Forecaster
     from hivfit.economics.money_settings import Costs
-    from hivfit.inference.storage.result import load_fit
+    from hivfit.inference.storage.result import load_posterior
     from hivfit.projection.comparison import comparison
     from hivfit.projection.forecast_settings import ForecastSettings
 
-    results = [
-        load_fit(path, load_model(model)).posterior_alone() for path, model in zip(fits, models, strict=True)
-    ]
+    results = [load_posterior(path, load_model(model)) for path, model in zip(fits, models, strict=True)]
     options = ForecastSettings.model_validate_json(settings)
     evidence = gather(backtests, "predictions"), gather(assessed, "checks")
     found = Forecaster.all_tables(results, options, Costs.model_validate_json(costs), *evidence)
@@ -92,10 +90,10 @@ def forecast(
 def budgets(fit: Path, model: str, settings: str, money: str, tables: Path) -> None:
     from hivfit.economics.allocation import allocate, can_allocate
     from hivfit.economics.money_settings import Money
-    from hivfit.inference.storage.result import load_fit
+    from hivfit.inference.storage.result import load_posterior
     from hivfit.projection.forecast_settings import ForecastSettings
 
-    result, options = load_fit(fit, load_model(model)), ForecastSettings.model_validate_json(settings)
+    result, options = load_posterior(fit, load_model(model)), ForecastSettings.model_validate_json(settings)
     write_tables(
         tables, allocate(result, options, Money.model_validate_json(money)) if can_allocate(result) else {}
     )

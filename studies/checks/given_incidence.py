@@ -44,7 +44,7 @@ def beside_engine(problem: Problem, by_sex: pd.DataFrame) -> pd.DataFrame:
         # Children on ART are the file's.
         goals = [on_art.get(group.name, problem.inputs[number_input(group)][i]) for group in uptake.groups]
         for _ in range(_ROUNDS):
-            met = uptake.meeting(states, rates, np.array([goals]), uptake.adults) if any(goals) else rates
+            met = uptake.meeting(i, states, rates, np.array([goals]), uptake.adults) if any(goals) else rates
             ended, outputs = problem.solve_year(problem.years[i], states, met)
             everyone, women, under_50 = outputs[0, [problem.columns[name] for name in _INFECTIONS]]
             by_engine = own["new_infections_15plus"]

@@ -4,22 +4,24 @@ It is apart from the driver, and off a fit's path, so that a run that needs none
 """
 
 from collections import defaultdict
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import types
+from numba.extending import intrinsic
 
 from hivfit.engine import driver
 from hivfit.engine.cache import compiling
+from hivfit.engine.emitter import VECTOR
 from hivfit.engine.kernel import compile_kernel
 from hivfit.engine.native import INTEGERS, MATRIX, Slot, call, compiled
 from hivfit.engine.radius import spectral_radius
 from hivfit.engine.stratified.linearisation import Node, linearised
 from hivfit.files import source_digest
 from hivfit.models.declaration import Model, cached_by_content
+from hivfit.models.outputs import LANES
 
 _TABLE = types.int64[:, ::1]
-_DRAWS = 32
 
 
 class _Plan(NamedTuple):
@@ -61,7 +63,43 @@ def _plan(model: Model) -> _Plan:
     )
 
 
-with compiling("elimination", *driver.IDENTITY, source_digest("engine/stratified/elimination.py")):
+def _rows(context: Any, builder: Any, arguments: Any) -> list[Any]:
+    """The addresses, as vectors, of the rows of a matrix that follow it among the arguments."""
+    first = context.make_array(MATRIX)(context, builder, arguments[0]).data
+    return [builder.gep(builder.bitcast(first, VECTOR.as_pointer()), [row]) for row in arguments[1:]]
+
+
+@intrinsic
+def _subtract_product(_context: Any, values: Any, target: Any, left: Any, right: Any) -> Any:
+    """Numba would not make vector code of a loop so short."""
+
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        rows = _rows(context, builder, arguments)
+        own, *factors = (builder.load(row, align=8) for row in rows)
+        builder.store(builder.fsub(own, builder.fmul(*factors)), rows[0], align=8)
+        return context.get_dummy_value()
+
+    return types.void(values, target, left, right), emit
+
+
+@intrinsic
+def _divide(_context: Any, values: Any, target: Any, pivot: Any) -> Any:
+    """A pivot that is not positive means that entries outrun exits: R is undefined."""
+
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        rows = _rows(context, builder, arguments)
+        own, by = (builder.load(row, align=8) for row in rows)
+        is_positive = builder.fcmp_ordered(">", by, VECTOR([0.0] * LANES))
+        quotient = builder.select(is_positive, builder.fdiv(own, by), VECTOR([np.nan] * LANES))
+        builder.store(quotient, rows[0], align=8)
+        return context.get_dummy_value()
+
+    return types.void(values, target, pivot), emit
+
+
+with compiling(
+    "elimination", *driver.IDENTITY, str(LANES), source_digest("engine/stratified/elimination.py")
+):
 
     @compiled(INTEGERS, INTEGERS, _TABLE, _TABLE, _TABLE, MATRIX, MATRIX, types.boolean)
     def _radii(
@@ -75,30 +113,25 @@ with compiling("elimination", *driver.IDENTITY, source_digest("engine/stratified
         net_of_growth: bool,
     ) -> np.ndarray:
         n = kernel[Slot.states.value]
-        x, numbers, found = np.zeros(n + 2), np.ones((_DRAWS, sizes[0] + 1)), np.empty(len(rates))
-        values, matrix = np.empty((sizes[1], _DRAWS)), np.empty(kept.shape)
+        x, numbers, found = np.zeros(n + 2), np.ones((LANES, sizes[0] + 1)), np.empty(len(rates))
+        values, matrix = np.empty((sizes[1], LANES)), np.empty(kept.shape)
         x[n], x[n + 1] = len(states) == 0, net_of_growth
-        for first in range(0, len(rates), _DRAWS):
-            count = min(_DRAWS, len(rates) - first)
+        for first in range(0, len(rates), LANES):
+            count = min(LANES, len(rates) - first)
             for draw in range(count):
                 for i in range(n if len(states) else 0):
                     x[i] = states[first + draw, i]
                 call(kernel[Slot.matrices.value], x, rates[first + draw], numbers[draw], x, x, 0)
             values.fill(0.0)
             for i in range(len(loads)):
-                target, place = values[loads[i, 0]], loads[i, 1] if loads[i, 1] >= 0 else sizes[0]
-                for draw in range(_DRAWS):
-                    target[draw] += numbers[draw, place]
+                target, place = loads[i, 0], loads[i, 1] if loads[i, 1] >= 0 else sizes[0]
+                for draw in range(LANES):
+                    values[target, draw] += numbers[draw, place]
             for i in range(len(operations)):
-                target, left = values[operations[i, 0]], values[operations[i, 1]]
                 if operations[i, 2] < 0:
-                    # A pivot that is not positive means that entries outrun exits: R is undefined.
-                    for draw in range(_DRAWS):
-                        target[draw] = target[draw] / left[draw] if left[draw] > 0 else np.nan
+                    _divide(values, operations[i, 0], operations[i, 1])
                 else:
-                    right = values[operations[i, 2]]
-                    for draw in range(_DRAWS):
-                        target[draw] -= left[draw] * right[draw]
+                    _subtract_product(values, operations[i, 0], operations[i, 1], operations[i, 2])
             for draw in range(count):
                 for i in range(len(kept)):
                     for j in range(len(kept)):

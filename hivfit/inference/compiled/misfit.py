@@ -3,9 +3,10 @@
 import math
 from typing import Any
 
+import numba
 import numpy as np
 
-from hivfit.engine.native import INTEGERS, MATRIX, VECTOR, Slot, compiled
+from hivfit.engine.native import INTEGERS, MATRIX, VECTOR, Slot, compiled, internal
 from hivfit.inference.compiled.history import RECORD, history, history_back
 from hivfit.inference.compiled.layout import Part, Point, Value
 from hivfit.inference.compiled.pointwise import linked_output, log_kernel, log_kernel_curvature
@@ -17,7 +18,7 @@ _OFFSET, _OBSERVED, _SIZE, _PEAK = map(int, Value)
 _NEAR_PEAK = 1e-5
 
 
-@compiled(INTEGERS, VECTOR)
+@internal(INTEGERS, VECTOR)
 def _forward(handle: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndarray, Any]:
     """Each term's x; each linked value's slopes in its two outputs; and the record for the way back."""
     points = integers(handle, Part.points.value)
@@ -35,7 +36,7 @@ def _forward(handle: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndarray,
     return x, slopes, record
 
 
-@compiled(INTEGERS, VECTOR, RECORD, MATRIX, VECTOR, VECTOR)
+@internal(INTEGERS, VECTOR, RECORD, MATRIX, VECTOR, VECTOR)
 def _backward(
     handle: np.ndarray, z: np.ndarray, record: Any, slopes: np.ndarray, seeds: np.ndarray, z_bar: np.ndarray
 ) -> None:
@@ -53,19 +54,19 @@ def _backward(
     history_back(handle, z, record, outputs_bar, np.zeros((years, record[0].shape[1])), z_bar)
 
 
-@compiled(INTEGERS, VECTOR)
+@internal(INTEGERS, VECTOR)
 def _unwhitened(handle: np.ndarray, x_bar: np.ndarray) -> np.ndarray:
     """A gradient in the linked values, from one in x."""
     points, whitening = integers(handle, Part.points.value), reals(handle, Part.whitening.value)
     seeds = np.zeros(len(points))
     for i in range(len(points)):
         first = points[i, _FIRST]
-        for k in range(i - first + 1):
+        for k in range(i - first + 1 if x_bar[i] else 0):
             seeds[first + k] += whitening[i, k] * x_bar[i]
     return seeds
 
 
-@compiled(INTEGERS, VECTOR)
+@internal(INTEGERS, VECTOR)
 def _deviance_residuals(handle: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """With their slopes in x. Minus half their squares is the log likelihood."""
     points, values = integers(handle, Part.points.value), reals(handle, Part.values.value)
@@ -84,41 +85,19 @@ def _deviance_residuals(handle: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, 
     return found, slopes
 
 
-@compiled(INTEGERS, VECTOR)
-def residuals(handle: np.ndarray, z: np.ndarray) -> np.ndarray:
-    return _deviance_residuals(handle, _forward(handle, z)[0])[0]
-
-
-@compiled(INTEGERS, VECTOR)
-def jacobian(handle: np.ndarray, z: np.ndarray) -> np.ndarray:
-    points, whitening = integers(handle, Part.points.value), reals(handle, Part.whitening.value)
-    x, slopes, record = _forward(handle, z)
-    by_x = _deviance_residuals(handle, x)[1]
-    linked, found = np.zeros((len(points), len(z))), np.zeros((len(points), len(z)))
-    seeds = np.zeros(len(points))
-    for i in range(len(points)):
-        seeds[i] = 1.0
-        _backward(handle, z, record, slopes, seeds, linked[i])
-        seeds[i], first = 0.0, points[i, _FIRST]
-        for k in range(i - first + 1):
-            for j in range(len(z)):
-                found[i, j] += by_x[i] * whitening[i, k] * linked[first + k, j]
-    return found
-
-
 @compiled(INTEGERS, VECTOR, MATRIX)
-def weighted_jacobian(handle: np.ndarray, z: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """`weights @ jacobian`, at the cost of one way back for each of its rows."""
+def residuals(handle: np.ndarray, z: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """With `weights` times their Jacobian, at the cost of one way back for each row of `weights`."""
     x, slopes, record = _forward(handle, z)
-    by_x, found = _deviance_residuals(handle, x)[1], np.zeros((len(weights), len(z)))
+    (deviances, by_x), found = _deviance_residuals(handle, x), np.zeros((len(weights), len(z)))
     for row in range(len(weights)):
         for i in range(len(x)):
             x[i] = weights[row, i] * by_x[i]
         _backward(handle, z, record, slopes, _unwhitened(handle, x), found[row])
-    return found
+    return deviances, found
 
 
-@compiled(INTEGERS, VECTOR, VECTOR)
+@numba.njit(inline="always")
 def log_likelihood(handle: np.ndarray, z: np.ndarray, gradient: np.ndarray) -> float:
     """Up to a constant. Adds its derivatives to `gradient`."""
     points, values = integers(handle, Part.points.value), reals(handle, Part.values.value)

@@ -12,7 +12,7 @@ from hivfit.inference.likelihoods.distributions import LIKELIHOODS
 from hivfit.inference.likelihoods.maths import Maths, link
 from hivfit.inference.problem.mid_year import TIMINGS, at_time
 
-_jit = numba.njit(error_model="numpy")
+_jit = numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 @_jit

@@ -10,22 +10,22 @@ from numba import types
 from hivfit.constants.time_varying_rates import RUN_IN_YEARS
 from hivfit.engine.batches import record_years
 from hivfit.engine.integration import integrate, integrate_back, integrate_normalised, mean_scaling
-from hivfit.engine.native import INTEGERS, MATRIX, VECTOR, Slot, call, compiled, pointer
+from hivfit.engine.native import INTEGERS, MATRIX, VECTOR, Slot, call, compiled, internal, pointer
 from hivfit.engine.radius import everyone_susceptible, radius
 from hivfit.inference.compiled.layout import FIRST_OWN_WALK, Part
 
 
-@compiled(INTEGERS, types.int64)
+@internal(INTEGERS, types.int64)
 def reals(handle: np.ndarray, part: int) -> np.ndarray:
     return numba.carray(pointer(handle[3 * part]), (handle[3 * part + 1], handle[3 * part + 2]), np.float64)
 
 
-@compiled(INTEGERS, types.int64)
+@internal(INTEGERS, types.int64)
 def integers(handle: np.ndarray, part: int) -> np.ndarray:
     return numba.carray(pointer(handle[3 * part]), (handle[3 * part + 1], handle[3 * part + 2]), np.int64)
 
 
-@compiled(INTEGERS, VECTOR)
+@internal(INTEGERS, VECTOR)
 def yearly_rates(handle: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Rates by year, and the derivative of log R in each log parameter, with no programme.
 
@@ -65,7 +65,7 @@ def yearly_rates(handle: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndar
     return rates, elasticity
 
 
-@compiled(INTEGERS, VECTOR, MATRIX, VECTOR, MATRIX, VECTOR)
+@internal(INTEGERS, VECTOR, MATRIX, VECTOR, MATRIX, VECTOR)
 def yearly_rates_back(
     handle: np.ndarray,
     z: np.ndarray,
@@ -104,7 +104,7 @@ def yearly_rates_back(
             z_bar[kinds[j, 0]] += slope * (by_level[j] - by_scale * elasticity[j])
 
 
-@compiled(INTEGERS, VECTOR, MATRIX)
+@internal(INTEGERS, VECTOR, MATRIX)
 def starting_state(handle: np.ndarray, z: np.ndarray, rates: np.ndarray) -> tuple[np.ndarray, Any]:
     """The mix of stages from a run-in at the first year's rates, rescaled to the starting prevalence.
 
@@ -135,7 +135,7 @@ def starting_state(handle: np.ndarray, z: np.ndarray, rates: np.ndarray) -> tupl
 RUN_IN = types.Tuple((MATRIX, MATRIX, INTEGERS, MATRIX, VECTOR))
 
 
-@compiled(INTEGERS, RUN_IN, VECTOR, VECTOR, VECTOR)
+@internal(INTEGERS, RUN_IN, VECTOR, VECTOR, VECTOR)
 def starting_state_back(
     handle: np.ndarray, record: Any, start_bar: np.ndarray, first_rates_bar: np.ndarray, z_bar: np.ndarray
 ) -> None:

@@ -16,7 +16,7 @@ def followed_groups(problem: Problem) -> list[CountedOnArt]:
 
 
 class ArtUptake:
-    """Arrays of numbers are row by group. A row is one draw in one year."""
+    """Arrays of numbers are draw by group. Years are counted from the first."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.groups = problem, followed_groups(problem)
@@ -41,10 +41,9 @@ class ArtUptake:
         """In place, for all years or from the last with data. `solved` has the states at the end of those with data."""
         counted = np.column_stack([self.problem.inputs[count_input(one.switch)] for one in self.groups]) > 0
         years = np.flatnonzero(counted[: solved.shape[1]].all(axis=1))[0 if past else -1 :]
-        before, after = (solved[:, own].reshape(-1, solved.shape[-1]) for own in (years - 1, years))
-        goals = after @ self.on_art / (after @ self.adults)
-        met = self.meeting(before, rates[:, years].reshape(-1, rates.shape[-1]), goals, self.adults)
-        rates[:, years] = met.reshape(len(rates), len(years), -1)
+        for i in years:
+            goals = solved[:, i] @ self.on_art / (solved[:, i] @ self.adults)
+            rates[:, i] = self.meeting(i, solved[:, i - 1], rates[:, i], goals, self.adults)
         self._fill_future(rates, solved[:, -1], solved.shape[1], counted)
 
     def _fill_future(self, rates: np.ndarray, states: np.ndarray, first: int, counted: np.ndarray) -> None:
@@ -56,26 +55,28 @@ class ArtUptake:
         for i in range(first, rates.shape[1]):
             coverage = states @ self.on_art / np.maximum(states @ self.with_hiv, 1e-300)
             goals = np.where(counted[i], numbers[i], coverage)
-            own = self.meeting(states, rates[:, i], goals, np.where(counted[i], self.adults, self.with_hiv))
+            own = self.meeting(
+                i, states, rates[:, i], goals, np.where(counted[i], self.adults, self.with_hiv)
+            )
             if not counted[i].any():
                 rates[:, i:, changed] = own[:, None, changed]
                 return
-            rates[:, i], states = own, self._advanced(states, own)
+            rates[:, i], states = own, self._advanced(i, states, own)
 
-    def _advanced(self, states: np.ndarray, rates: np.ndarray) -> np.ndarray:
-        return self.problem.engine.advance(states, rates, max(self.problem.resolution))[:, : states.shape[1]]
+    def _advanced(self, i: int, states: np.ndarray, rates: np.ndarray) -> np.ndarray:
+        return self.problem.advance(self.problem.first_year + i, states, rates)[:, : states.shape[1]]
 
     # A wild draw from the prior may not be solvable. It comes out as NaN, as it does from the engine.
     @np.errstate(over="ignore", invalid="ignore")
     def meeting(
-        self, states: np.ndarray, rates: np.ndarray, goals: np.ndarray, among: np.ndarray
+        self, i: int, states: np.ndarray, rates: np.ndarray, goals: np.ndarray, among: np.ndarray
     ) -> np.ndarray:
-        """One year's rates, changed so that those on ART end it as the share `goals` of the people `among`."""
+        """The rates of year `i`, changed so that those on ART end it as the share `goals` of the people `among`."""
         most = MOST_DEMAND / np.maximum(rates[:, self.demands].mean(axis=1, keepdims=True), 1e-9)
 
         def level(effort: np.ndarray) -> np.ndarray:
             """`effort` is the logit of the uptake's share of the most."""
-            reached = self._advanced(states, self._with(rates, most * expit(effort), 0 * goals))
+            reached = self._advanced(i, states, self._with(rates, most * expit(effort), 0 * goals))
             return reached @ self.on_art / np.maximum(reached @ among, 1e-300)
 
         lowest, highest = (level(np.full(goals.shape, end)) for end in (-np.inf, np.inf))

@@ -25,6 +25,7 @@ from hivfit.settings import FitSettings
 # The furthest horizon that a config can ask for.
 LAST_YEAR = 2100
 _NUDGE = 1e-7
+_NO_WEIGHTS = np.empty((0, 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,14 +144,18 @@ class Problem:
 
     def residuals(self, z: np.ndarray) -> np.ndarray:
         """Whitened errors, then the priors as penalties: minus half their squares is the log posterior."""
-        return np.concatenate([routines.residuals(self.handle, self.checked(z)), z])
+        return np.concatenate([routines.residuals(self.handle, self.checked(z), _NO_WEIGHTS)[0], z])
 
     def jacobian(self, z: np.ndarray) -> np.ndarray:
         """In a large model, a solve for each unknown is far quicker than the adjoint of each observation."""
         if not self.effort.exact_jacobian:
             shifted = [self.residuals(z + step) for step in _NUDGE * np.eye(len(z))]
             return (np.array(shifted) - self.residuals(z)).T / _NUDGE
-        return np.vstack([routines.jacobian(self.handle, self.checked(z)), np.eye(len(z))])
+        return np.vstack([self.weighted_jacobian(z, np.eye(len(self.arrays.points))), np.eye(len(z))])
+
+    def weighted_jacobian(self, z: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """`weights` times the data's rows of the Jacobian."""
+        return routines.residuals(self.handle, self.checked(z), np.ascontiguousarray(weights))[1]
 
     def checked(self, z: np.ndarray) -> np.ndarray:
         """Compiled code checks no bounds."""

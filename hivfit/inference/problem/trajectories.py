@@ -125,7 +125,9 @@ def in_batches(
 ) -> dict[str, np.ndarray]:
     """Quantities or outputs by draw, without holding thousands of draws of hundreds of states at once."""
     batches = (z[first : first + _BATCH] for first in range(0, len(z), _BATCH))
-    parts = [values(Trajectories.of(problem, batch, past_uptake=False)) for batch in batches]
+    runs = (Trajectories.of(problem, batch, past_uptake=False) for batch in batches)
+    # A slice would keep its whole batch alive.
+    parts = [{name: own.copy() for name, own in values(run).items()} for run in runs]
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 

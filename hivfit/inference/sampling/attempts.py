@@ -10,7 +10,7 @@ from hivfit.inference.problem.seeds import stream
 from hivfit.inference.problem.statement import Problem
 from hivfit.inference.sampling.accuracy import with_finer_steps
 from hivfit.inference.sampling.coordinates import Coordinates
-from hivfit.inference.sampling.diagnostics import diagnose
+from hivfit.inference.sampling.diagnostics import diagnose, solved
 from hivfit.inference.sampling.nuts import Run, run_nuts
 from hivfit.inference.sampling.ridge import Ridge
 from hivfit.inference.sampling.verdict import Diagnostics
@@ -43,6 +43,7 @@ class Sampled:
     run: Run
     diagnostics: Diagnostics
     attempts: int
+    solved: dict[str, np.ndarray]
 
 
 def remedy(effort: SamplerEffort, diagnostics: Diagnostics) -> SamplerEffort | None:
@@ -112,8 +113,9 @@ def sample(problem: Problem, start: np.ndarray) -> Sampled:
             maxdepth=effort.depth,
             seed=int(rng.integers(2**31)),
         )
-        diagnostics = diagnose(problem, run.z, run.statistics["diverging"])
-        tried.append(Sampled(problem, run, diagnostics, len(tried) + 1))
+        values = solved(problem, run.z)
+        diagnostics = diagnose(problem, run.z, run.statistics["diverging"], values)
+        tried.append(Sampled(problem, run, diagnostics, len(tried) + 1, values))
         if diagnostics.status == OK:
             return tried[-1]
         if len(tried) > sampler.retries:

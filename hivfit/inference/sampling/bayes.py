@@ -1,7 +1,6 @@
 """From the record of the posterior's mode to a posterior, with prior and predictive draws."""
 
 from dataclasses import asdict
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,9 +13,9 @@ from hivfit.inference.problem.building import build_problem
 from hivfit.inference.problem.error_model import ErrorModel
 from hivfit.inference.problem.seeds import stream
 from hivfit.inference.problem.statement import Problem
-from hivfit.inference.problem.trajectories import Trajectories, estimated, in_batches
-from hivfit.inference.sampling.attempts import sample
-from hivfit.inference.sampling.nuts import Run
+from hivfit.inference.problem.trajectories import estimated
+from hivfit.inference.sampling.attempts import Sampled, sample
+from hivfit.inference.sampling.diagnostics import expected_name, solved
 from hivfit.inference.storage.for_arviz import with_z_as_coordinate
 from hivfit.inference.storage.format_2 import as_attributes, inputs_record, statement_record
 from hivfit.inference.storage.provenance import provenance
@@ -43,21 +42,19 @@ def bayesian_fit(model: Model, data: CountryData, settings: FitSettings, point: 
         "diagnostics": asdict(sampled.diagnostics) | {"attempts": sampled.attempts},
         **statement_record(problem, sampled.run.z[0, 0]),
     }
-    return _as_fit(model, record, _groups(problem, sampled.run, rng))
+    return _as_fit(model, record, _groups(sampled, rng))
 
 
-def _groups(problem: Problem, run: Run, rng: np.random.Generator) -> dict[str, xr.Dataset]:
-    prior_z = rng.standard_normal((_PRIOR_DRAWS, len(problem.variables)))
+def _groups(sampled: Sampled, rng: np.random.Generator) -> dict[str, xr.Dataset]:
+    problem, run = sampled.problem, sampled.run
+    prior_z = rng.standard_normal((1, _PRIOR_DRAWS, len(problem.variables)))
     shape, groups = run.z.shape[:2], {}
-    posterior_z = run.z.reshape(-1, len(problem.variables))
-    posterior, prior = (in_batches(problem, z, partial(_derived, rng=rng)) for z in (posterior_z, prior_z))
-    groups["posterior"], groups["posterior_predictive"] = _draws(problem, run.z, posterior)
-    groups["prior"], groups["prior_predictive"] = _draws(problem, prior_z[None], prior)
-    log_prior = norm.logpdf(run.z)
-    by_series = {
-        s.name: _by_year(s, posterior[f"log likelihood of {s.name}"].reshape(*shape, -1), *_DRAW)
-        for s in problem.series
-    }
+    groups["posterior"], groups["posterior_predictive"] = _draws(problem, run.z, sampled.solved, rng)
+    groups["prior"], groups["prior_predictive"] = _draws(problem, prior_z, solved(problem, prior_z), rng)
+    log_prior, by_series = norm.logpdf(run.z), {}
+    for s in problem.series:
+        pointwise = Terms.of(s).pointwise(sampled.solved[expected_name(s)])
+        by_series[s.name] = _by_year(s, pointwise.reshape(*shape, -1), *_DRAW)
     lp = log_prior.sum(axis=-1) + sum(own.to_numpy().sum(axis=-1) for own in by_series.values())
     return groups | {
         "log_prior": _by_draw({}, shape).assign(z=_by_variable(problem, log_prior)),
@@ -83,23 +80,15 @@ def _by_year(series: ErrorModel, values: np.ndarray, *dims: str) -> xr.DataArray
     return xr.DataArray(values, {year: series.years}, (*dims, year))
 
 
-def _derived(trajectories: Trajectories, rng: np.random.Generator) -> dict[str, np.ndarray]:
-    derived = trajectories.quantities()
-    for series in trajectories.problem.series:
-        terms, expected = Terms.of(series), trajectories.expected(series)
-        derived[f"replicate of {series.name}"] = terms.replicate(expected, rng).astype(np.float32)
-        derived[f"log likelihood of {series.name}"] = terms.pointwise(expected)
-    return derived
-
-
-def _draws(problem: Problem, z: np.ndarray, derived: dict[str, np.ndarray]) -> tuple[xr.Dataset, xr.Dataset]:
+def _draws(
+    problem: Problem, z: np.ndarray, values: dict[str, np.ndarray], rng: np.random.Generator
+) -> tuple[xr.Dataset, xr.Dataset]:
     """The parameters, and the series that they predict. `z` is chain by draw by variable."""
-    shape = z.shape[:2]
-    parameters = _by_draw({name: derived[name] for name in estimated(problem)}, shape)
-    replicated = {
-        s.name: _by_year(s, derived[f"replicate of {s.name}"].reshape(*shape, -1), *_DRAW)
-        for s in problem.series
-    }
+    shape, replicated = z.shape[:2], {}
+    parameters = _by_draw({name: values[name] for name in estimated(problem)}, shape)
+    for s in problem.series:
+        replicates = Terms.of(s).replicate(values[expected_name(s)], rng).astype(np.float32)
+        replicated[s.name] = _by_year(s, replicates.reshape(*shape, -1), *_DRAW)
     return parameters.assign(z=_by_variable(problem, z)), _by_draw({}, shape).assign(replicated)
 
 

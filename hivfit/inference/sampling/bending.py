@@ -20,7 +20,7 @@ def bent_axes(
     The last rows of `jacobian` are the priors'. `weighted_jacobian(z, weights)` is `weights` times the rest, at z.
     """
     tangents, tightness, directions = np.linalg.svd(jacobian, full_matrices=False)
-    axes, weights = directions.T / tightness, np.ascontiguousarray(tangents[: -len(optimum), :_BENT].T)
+    axes, weights = directions.T / tightness, tangents[: -len(optimum), :_BENT].T
     turns = [
         weighted_jacobian(optimum + step, weights) - weighted_jacobian(optimum - step, weights)
         for step in _REACH * axes.T

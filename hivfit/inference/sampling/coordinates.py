@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hivfit.inference.compiled import routines
 from hivfit.inference.problem.statement import Problem
 from hivfit.inference.sampling.bending import bent_axes
 
@@ -43,10 +42,7 @@ class Coordinates:
 
     @classmethod
     def at(cls, problem: Problem, optimum: np.ndarray) -> "Coordinates":
-        def slopes(z: np.ndarray, weights: np.ndarray) -> np.ndarray:
-            return routines.weighted_jacobian(problem.handle, problem.checked(z), weights)
-
-        return cls(optimum, *bent_axes(problem.jacobian(optimum), slopes, optimum))
+        return cls(optimum, *bent_axes(problem.jacobian(optimum), problem.weighted_jacobian, optimum))
 
     def z(self, u: np.ndarray) -> np.ndarray:
         y = u.copy()

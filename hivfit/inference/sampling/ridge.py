@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import minimize
 
-from hivfit.inference.compiled import routines
 from hivfit.inference.problem.statement import Problem
 from hivfit.inference.sampling.coordinates import Coordinates, Network
 
@@ -51,8 +50,7 @@ class Ridge:
         residuals = problem.residuals(z)
         if not residuals @ residuals - self._at_mode @ self._at_mode < _WORST_FIT * size:
             return None
-        of_data = np.ascontiguousarray(weights[:, :-size])
-        by_z = routines.weighted_jacobian(problem.handle, problem.checked(z), of_data) + weights[:, -size:]
+        by_z = problem.weighted_jacobian(z, weights[:, :-size]) + weights[:, -size:]
         by_u = by_z @ self.start.axes
         by_u += by_u[:, : len(self.start.bends)] @ (2 * self.start.bends @ u)
         inverse = np.linalg.pinv(np.nan_to_num(by_z @ self._tight))

@@ -1,11 +1,13 @@
 """A Bayesian fit, and its NetCDF file."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import h5py
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -122,9 +124,30 @@ def load_fit(path: str | Path, model: Model | None = None) -> Fit:
     >>> hivfit.load_fit("kenya.nc").country
     'KEN'
     """
+    return _loaded(path, model, _every_group)
+
+
+def load_posterior(path: Path, model: Model) -> Fit:
+    """Of a fit that the workflow has just made: all that a forecast needs, in a small part of the time and memory."""
+    return _loaded(path, model, _posterior_alone)
+
+
+def _every_group(path: str | Path) -> xr.DataTree:
+    with xr.open_datatree(path, engine="h5netcdf") as stored:
+        return stored.load()
+
+
+def _posterior_alone(path: str | Path) -> xr.DataTree:
+    with h5py.File(path) as stored:
+        names = ["/", *{"posterior"} & set(stored)]
+    return xr.DataTree.from_dict(
+        {name: xr.load_dataset(path, engine="h5netcdf", group=name) for name in names}
+    )
+
+
+def _loaded(path: str | Path, model: Model | None, read: Callable[[str | Path], xr.DataTree]) -> Fit:
     try:
-        with xr.open_datatree(path, engine="h5netcdf") as stored:
-            idata = stored.load()
+        idata = read(path)
     except (OSError, ValueError) as error:
         raise HivfitError(f"{path}: cannot be opened as a fit ({error}). Delete it and run again.") from error
     check_format(Path(path), idata.attrs.get("format_version"))
