@@ -53,7 +53,7 @@ priors: $(READY)
 
 bench: $(READY)
 	$(BIN)/uv pip install --python $(BIN)/python --requirement benchmarks/requirements.txt
-	HIVFIT_OTHER="$(OTHER)" $(BIN)/python -m benchmarks $(ONLY)
+	$(BIN)/python -m benchmarks $(ONLY)
 
 # After a change to the dependencies in pyproject.toml.
 pins: $(READY)

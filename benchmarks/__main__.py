@@ -1,4 +1,4 @@
-"""Runs the named benchmarks, or all that need no other checkout. Each engine has one core."""
+"""Runs the named benchmarks, or all of them. Each engine has one core."""
 
 import argparse
 import importlib
@@ -20,17 +20,17 @@ from hivfit.models.registry import BUILT_IN
 from hivfit.runner.code_hashes import code_hash
 from hivfit.tables import to_csv
 
-USUAL, BY_MODEL = ["gradient", "compile", "fit", "scaling", "workflow"], ["gradient", "fit", "checkout"]
+PARTS, BY_MODEL = ["gradient", "compile", "fit", "scaling", "workflow"], ["gradient", "fit"]
 COLUMNS = ["benchmark", "model", "engine", "seconds", "detail"]
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-parser.add_argument("parts", nargs="*", default=USUAL, help=f"of {', '.join(USUAL)} and checkout")
+parser.add_argument("parts", nargs="*", default=PARTS, help=f"of {', '.join(PARTS)}")
 parser.add_argument(
     "--models", nargs="+", choices=BUILT_IN, default=BUILT_IN, help=f"for {', '.join(BY_MODEL)}"
 )
 parser.add_argument("--output", type=Path, default=Path("results/benchmarks/timings.csv"))
 options = parser.parse_args()
-if unknown := set(options.parts) - {*USUAL, *BY_MODEL}:
+if unknown := set(options.parts) - set(PARTS):
     parser.error(f"there is no benchmark called {', '.join(sorted(unknown))}")
 
 for name in options.parts:

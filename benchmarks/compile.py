@@ -10,6 +10,8 @@ import sympy as sp
 from benchmarks.timing import Row, seconds
 from hivfit.engine import driver
 from hivfit.engine.kernel import compile_kernel
+from hivfit.engine.object_code import loaded, object_code
+from hivfit.engine.rows import RowLayout
 from hivfit.engine.stratified import machine_code
 from hivfit.models import StratifiedModel
 from hivfit.models.strata.stratum_rates import stratum_rates
@@ -45,7 +47,8 @@ def _compile_seconds(model: StratifiedModel) -> float:
     """From the declaration to machine code, with nothing cached. The unsplit model's code is the same for all."""
     sp.core.cache.clear_cache()
     began = time.process_time()
-    machine_code.loaded(machine_code.object_code(model))
+    for writers in (machine_code.writers, machine_code.fitting_writers):
+        loaded(object_code(writers(model)))
     return time.process_time() - began
 
 
@@ -54,7 +57,7 @@ def _gradient(model: StratifiedModel) -> Row:
         compile_kernel(model),
         np.tile([p.published for p in model.parameters.values()], (_YEARS, 1)),
     )
-    start = np.repeat([0.97, 0.01, 0.01, 0.01], len(model.strata))
+    start = np.outer([0.97, 0.01, 0.01, 0.01], np.arange(RowLayout(model).stride) < len(model.strata)).ravel()
 
     def gradient() -> None:
         path, marks, tape = driver.integrate(kernel, start, rates, np.array([1.0]))

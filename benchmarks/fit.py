@@ -1,7 +1,9 @@
 """Seconds for 1,000 effective draws of the slowest variable, on Kenya. Warm-up counts; compiling does not.
 
-NumPyro gets the same posterior, start, curvature, acceptance target and chain length, with a dense mass matrix.
-It runs on the faster of diffrax and RK4 by hand, and for one chain: the time for each effective draw is the same.
+NumPyro gets the same posterior, start, curvature, acceptance target, chain length and steps in each year, with a
+dense mass matrix. It runs on the faster of diffrax and RK4 by hand, and for one chain: the time for each effective
+draw is the same. A chain that outlasts `_MOST_SECONDS` is stopped, and is credited with an effective draw for each
+iteration that it made, so its true time is longer than the one given.
 """
 
 import time
@@ -13,17 +15,20 @@ import jax.numpy as jnp
 import numpy as np
 import sympy as sp
 from arviz_stats.base import array_stats
+from jax.scipy.special import gammaln, log_ndtr
 from numpyro.infer.hmc import hmc
 
-from benchmarks.jax_models import Vectorised, diffrax_year, in_jax, rk4_year
+from benchmarks.jax_models import Vectorised, by_year, in_jax, rk4_step, tsit5_step
 from benchmarks.timing import Row, kenya, seconds
-from hivfit.constants.convergence import MOST_SOLVER_ERROR
 from hivfit.constants.time_varying_rates import RUN_IN_YEARS
 from hivfit.data.country_data import CountryData
 from hivfit.engine import generate
+from hivfit.engine.stratified import yearly_maps
+from hivfit.engine.stratified.machine_code import slopes_of
 from hivfit.inference.compiled.layout import FIRST_OWN_WALK, Point, Value
 from hivfit.inference.least_squares.optimum import least_squares
-from hivfit.inference.likelihoods.distributions import LIKELIHOODS, Normal
+from hivfit.inference.likelihoods.distributions import LIKELIHOODS
+from hivfit.inference.likelihoods.maths import TINY, Maths
 from hivfit.inference.problem.building import build_problem
 from hivfit.inference.problem.mid_year import TIMINGS, at_time
 from hivfit.inference.problem.statement import Problem
@@ -35,13 +40,13 @@ from hivfit.models import StratifiedModel, load_model
 from hivfit.models.equations import calibrated_form, net_flows
 from hivfit.models.next_generation import next_generation
 from hivfit.models.observables import tallies, tally_rate
-from hivfit.models.outputs import observables, tally_symbols
+from hivfit.models.outputs import column_count, observables, tally_symbols
 from hivfit.settings import FitSettings
 
 MODELS = ("viral_load", "cascade", "structured")
-# Late in an epidemic, the rates of care in `cascade` are so fast that fewer steps are unstable.
-_STEPS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96)
-_PEERS = {"diffrax": diffrax_year, "jax_rk4": rk4_year}
+_PEERS = {"diffrax": tsit5_step, "jax_rk4": rk4_step}
+_MOST_SECONDS = 60
+_JAX = Maths(jnp.exp, jnp.log, jax.nn.softplus, gammaln, log_ndtr)
 
 
 def _at_observations(problem: Problem, by_year: Any) -> Any:
@@ -53,7 +58,8 @@ def _at_observations(problem: Problem, by_year: Any) -> Any:
     return at_time(own, other, weight, power)
 
 
-def _outputs_in_jax(problem: Problem, solver: Callable[..., Any], steps: int) -> Callable[[Any], Any]:
+def _outputs_in_jax(problem: Problem, step: Callable[..., Any], steps: np.ndarray) -> Callable[[Any], Any]:
+    """`steps` are by year."""
     whole, a = problem.model, problem.arrays
     model, fitted = whole.unsplit, [series.output for series in problem.series]
     states, prevalence, n = model.symbols(), sp.Dummy(), len(model.states)
@@ -65,23 +71,19 @@ def _outputs_in_jax(problem: Problem, solver: Callable[..., Any], steps: int) ->
     observe = in_jax(model, row, [observables(model).get(name, 0) for name in fitted])
     seeded = in_jax(model, [], generate.seeded(model))
     rescale = in_jax(model, [*states, prevalence], generate.rescaled(model, prevalence))
-    strata = Vectorised(whole) if isinstance(whole, StratifiedModel) else None
 
-    def year(x: Any, p: Any) -> tuple[Any, Any]:
-        end = solver(change, jnp.pad(x, (0, len(tallied))), p, steps)
-        return end[:n], end
+    def solved(start: Any, rates: Any, steps: np.ndarray) -> Any:
+        return by_year(step, change, jnp.pad(start, (0, len(tallied))), n, rates, steps)
 
-    def by_stratum(strata: Vectorised, unsplit: Any, share: Any, rates: Any) -> Any:
-        def stratified_year(x: Any, steady: Any) -> tuple[Any, Any]:
-            start = x, jnp.zeros((3, strata.count))
-            end = solver(lambda y, own: strata.slopes(y[0], own, normalised=True), start, steady, steps)
-            return end[0], end
-
-        steady = jax.vmap(strata.steady)(rates)
-        ends = jax.lax.scan(
-            stratified_year, strata.spread(unsplit, share, {"start": steady["start"][0]}), steady
-        )[1]
-        return jnp.stack([strata.output(name, *ends) for name in fitted])
+    def by_stratum(unsplit: Any, rates: Any) -> Any:
+        layout = problem.engine.layout
+        spread = Vectorised(yearly_maps.spread(whole), layout.width)
+        slopes = Vectorised(slopes_of(whole, normalised=True, counted=True), layout.width)
+        observed = Vectorised(yearly_maps.observe(whole), column_count(whole))
+        start, steady = spread(unsplit, spread.steady(rates[0])), jax.vmap(slopes.steady)(rates)
+        rows = by_year(step, slopes, start, layout.state_width, steady, steps)
+        outputs = jax.vmap(lambda row, own: observed(row, observed.steady(own)))(rows, rates)
+        return outputs[:, [problem.columns[name] for name in fitted]]
 
     def outputs(z: Any) -> Any:
         level = jnp.exp(a.priors[:, 0] + a.priors[:, 1] * z[a.kinds[:, 0]])
@@ -93,65 +95,65 @@ def _outputs_in_jax(problem: Problem, solver: Callable[..., Any], steps: int) ->
         # Infections begin in one state, so R is a trace.
         unscaled = jnp.trace(jnp.linalg.solve(*(one([], first).reshape(matrices.V.shape) for one in (V, F))))
         rates = level * a.table * jnp.vstack([walks.at[0].divide(unscaled), jnp.ones(len(a.table))])[role].T
-        mix = jax.lax.scan(year, seeded([], rates[0]), jnp.tile(rates[0], (RUN_IN_YEARS, 1)))[0]
+        run_in = jnp.tile(rates[0], (RUN_IN_YEARS, 1))
+        mix = solved(seeded([], rates[0]), run_in, np.repeat(steps[0], RUN_IN_YEARS))[-1, :n]
         share = jax.nn.sigmoid(a.start[0] + a.start[1] * z[0])
         start = rescale(jnp.append(mix, share), rates[0])
-        if strata:
-            return _at_observations(problem, by_stratum(strata, start, share, rates))
-        return _at_observations(problem, jax.vmap(observe)(jax.lax.scan(year, start, rates)[1], rates).T)
+        if isinstance(whole, StratifiedModel):
+            return _at_observations(problem, by_stratum(jnp.append(start, share), rates).T)
+        return _at_observations(problem, jax.vmap(observe)(solved(start, rates, steps), rates).T)
 
     return outputs
 
 
-def _faster_peer(problem: Problem, draws: np.ndarray) -> tuple[str, int, Callable[[Any], Any]]:
-    """By its gradient, each with the fewest steps that are accurate enough, and as many in every year."""
-    columns, found = [problem.columns[series.output] for series in problem.series], []
-    expected = _at_observations(problem, Trajectories.of(problem, draws).outputs[..., columns].swapaxes(1, 2))
-    for engine, solver in _PEERS.items():
-        for steps in _STEPS[len(problem.model.strata) > 1 :]:
-            outputs = _outputs_in_jax(problem, solver, steps)
-            if np.abs(np.array(list(map(jax.jit(outputs), draws))) / expected - 1).max() < MOST_SOLVER_ERROR:
-                break
-        else:
-            raise AssertionError("The JAX model does not match hivfit's.")
-        gradient = jax.jit(jax.grad(lambda z, outputs=outputs: outputs(z).sum()))
-        found.append((seconds(lambda g=gradient: g(draws[0]).block_until_ready()), engine, steps, outputs))
+def _potential(problem: Problem, outputs: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    a = problem.arrays
+    is_share, cases = a.points[:, Point.link] >= len(TIMINGS), a.points[:, Point.likelihood]
+
+    def potential(z: Any) -> Any:
+        y, total = outputs(z), z @ z / 2
+        x = problem.whitening @ (
+            jnp.log((y + TINY) / (1 + (TINY - y) * is_share)) - a.values[:, Value.offset]
+        )
+        for case in np.unique(cases):
+            given = a.values[cases == case][:, [Value.observed, Value.size]].T
+            total -= LIKELIHOODS[case].log_density(x[cases == case], *given, _JAX).sum()
+        return total
+
+    return potential
+
+
+def _faster_peer(problem: Problem, draws: np.ndarray) -> tuple[str, Callable[[Any], Any]]:
+    """By its gradient. In each year it takes the most steps that hivfit takes for any of these draws."""
+    run, found = Trajectories.of(problem, draws, past_uptake=False), []
+    solutions = (
+        problem.engine.run(*own, problem.arrays.resolution) for own in zip(run.starts, run.rates, strict=True)
+    )
+    steps = np.max([solution.steps for solution in solutions], axis=0)
+    ours = np.array([problem.residuals(z) @ problem.residuals(z) / 2 for z in draws])
+    # Tsit5 has six stages to RK4's four, and a large model's steps are set by stability, so it is not compiled there.
+    for engine in ["jax_rk4"] if problem.model.splits else _PEERS:
+        potential = _potential(problem, _outputs_in_jax(problem, _PEERS[engine], steps))
+        gradient = jax.jit(jax.value_and_grad(potential))
+        assert np.std([gradient(z)[0] for z in draws] - ours) < 0.2, "The JAX posterior is not hivfit's."
+        found.append((seconds(lambda own=gradient: jax.block_until_ready(own(draws[0]))), engine, potential))
     return min(found, key=lambda one: one[0])[1:]
 
 
 def _numpyro(
-    problem: Problem, outputs: Callable[[Any], Any], start: np.ndarray, covariance: np.ndarray
+    problem: Problem, potential: Callable[[Any], Any], start: np.ndarray, covariance: np.ndarray
 ) -> tuple[float, np.ndarray]:
-    a, sampler = problem.arrays, problem.settings.sampler
-    is_normal = all(isinstance(LIKELIHOODS[case], Normal) for case in a.points[:, Point.likelihood])
-    assert is_normal, "The JAX likelihood has no counts, and no censored values such as <0.1."
-    is_share = a.points[:, Point.link] >= len(TIMINGS)
-    whitening = np.zeros((len(a.points),) * 2)
-    for i, first in enumerate(a.points[:, Point.first_of_series]):
-        whitening[i, first : i + 1] = a.whitening[i, : i - first + 1]
-
-    def potential(z: Any) -> Any:
-        y = outputs(z)
-        errors = whitening @ (jnp.log(y / (1 - y * is_share)) - a.values[:, Value.offset])
-        return 0.5 * (errors @ errors + z @ z)
-
-    begin, advance = hmc(potential, algo="NUTS")
-    options = {
-        "dense_mass": True,
-        "inverse_mass_matrix": jnp.array(covariance),
-        "target_accept_prob": sampler.target_accept,
-    }
-
-    def chain(key: Any) -> Any:
-        state = begin(jnp.array(start), sampler.tune, rng_key=key, **options)
-        return jax.lax.scan(
-            lambda s, _: ((s := advance(s)), s.z), state, length=sampler.tune + sampler.draws
-        )[1]
-
-    compiled = jax.jit(chain).lower(jax.random.PRNGKey(0)).compile()
+    """CPU seconds, and every iteration that there was time for."""
+    sampler, (begin, advance) = problem.settings.sampler, hmc(potential, algo="NUTS")
+    options = {"dense_mass": True, "inverse_mass_matrix": jnp.array(covariance)}
+    options |= {"rng_key": jax.random.PRNGKey(0), "target_accept_prob": sampler.target_accept}
+    state = begin(jnp.array(start), sampler.tune, **options)
+    compiled, chain = jax.jit(advance).lower(state).compile(), []
     began = time.process_time()
-    z = np.array(compiled(jax.random.PRNGKey(0)))[None, sampler.tune :]
-    return time.process_time() - began, z
+    while len(chain) < sampler.tune + sampler.draws and time.process_time() - began < _MOST_SECONDS:
+        state = compiled(state)
+        chain.append(np.array(state.z))
+    return time.process_time() - began, np.array(chain)
 
 
 def _row(model: str, engine: str, spent: float, z: np.ndarray, detail: str) -> Row:
@@ -174,9 +176,12 @@ def run(models: Sequence[str]) -> Iterator[Row]:
         ours = sample(problem, start)
         yield _row(name, "hivfit", time.process_time() - began, ours.run.z, f"{ours.attempts} attempt(s)")
         jacobian = problem.jacobian(start)
-        engine, steps, outputs = _faster_peer(problem, ours.run.z[0, ::50])
-        spent, z = _numpyro(problem, outputs, start, np.linalg.inv(jacobian.T @ jacobian))
+        engine, potential = _faster_peer(ours.problem, ours.run.z[0, ::100])
+        spent, z = _numpyro(problem, potential, start, np.linalg.inv(jacobian.T @ jacobian))
+        sampler = problem.settings.sampler
+        if len(z) < sampler.tune + sampler.draws:
+            yield "fit", name, engine, 1000 * spent / len(z), f"at least: NumPyro made {len(z)} iterations"
+            continue
+        z = z[None, sampler.tune :]
         apart = np.abs(z.mean(axis=(0, 1)) - ours.run.z.mean(axis=(0, 1))) / z.std(axis=(0, 1))
-        yield _row(
-            name, engine, spent, z, f"NumPyro, {steps} steps a year; means within {apart.max():.2f} sd"
-        )
+        yield _row(name, engine, spent, z, f"NumPyro; means within {apart.max():.2f} sd")

@@ -7,6 +7,7 @@ yearly shares are within 1e-6 of a tight reference. DifferentialEquation has no 
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from typing import Any
 
 import diffrax
@@ -27,6 +28,7 @@ from hivfit.data.country_data import CountryData
 from hivfit.engine.driver import integrate, integrate_back
 from hivfit.engine.interface import Engine
 from hivfit.engine.refinement import refined
+from hivfit.engine.stratified.machine_code import slopes_of
 from hivfit.inference.least_squares.optimum import least_squares
 from hivfit.inference.problem.building import build_problem
 from hivfit.inference.problem.trajectories import Trajectories
@@ -70,10 +72,11 @@ class Case:
 
     def _stratified(self, model: Any) -> None:
         problem = build_problem(model, CountryData.from_table(kenya()), FitSettings(starts=1))
-        run, vectorised = Trajectories.of(problem, least_squares(problem)[0].z), Vectorised(model)
+        run, layout = Trajectories.of(problem, least_squares(problem)[0].z), problem.engine.layout
+        slopes = Vectorised(slopes_of(model, normalised=False), layout.width)
         self.start, self.rates = run.starts[0], run.rates[0, 2000 - problem.first_year]
-        self.infected, self.steady = np.repeat(self.infected, len(model.strata)), vectorised.steady
-        self.slope = lambda x, steady: vectorised.slopes(x.reshape(len(model.states), -1), steady)[0].ravel()
+        self.infected, self.steady = np.repeat(self.infected, layout.stride), slopes.steady
+        self.slope = lambda x, steady: slopes(x, steady)[: layout.state_width]
         self.slope_in_people = self.slope
 
     def shares(self, path: Any) -> Any:
@@ -116,12 +119,27 @@ def _rk4(case: Case) -> tuple[Callable[[], tuple[Any, Any]], np.ndarray]:
         [engine.columns["prevalence"]], lambda trial: case.accurate(solve(trial)[0]),
     )  # fmt: skip
     assert case.accurate(solve(resolution)[0])
-    return lambda: solve(resolution), np.diff(integrate(kernel, case.start, rates, resolution)[1])
+    return lambda: solve(resolution), engine.run(case.start, rates, resolution).steps
+
+
+@cache
+def _peak_rate() -> float:
+    """Operations a second, in a large matrix product."""
+    matrix = np.ones((1000, 1000))
+    return 2 * len(matrix) ** 3 / seconds(lambda: matrix @ matrix)
 
 
 def _hivfit(case: Case) -> Iterator[Candidate]:
     gradient, steps = _rk4(case)
-    yield f"RK4, {steps.sum()} steps", gradient
+    steady, slope = case.steady(case.values), case.slope_in_people
+
+    def there_and_back(x: Any, own: Any) -> Any:
+        value, pull_back = jax.vjp(slope, x, own)
+        return value, pull_back(x)
+
+    # As XLA counts them. Its matrices are dense, so for a stratified model this is too many.
+    operations = 4 * steps.sum() * jax.jit(there_and_back).lower(case.start, steady).cost_analysis()["flops"]
+    yield f"RK4, {steps.sum()} steps; {operations / seconds(gradient) / _peak_rate():.1%} of peak", gradient
 
 
 def _jax_rk4(case: Case) -> Iterator[Candidate]:
@@ -164,7 +182,8 @@ def _diffrax(case: Case) -> Iterator[Candidate]:
         return f"Tsit5, {steps} {label} steps", lambda: jax.block_until_ready(jitted(values))[::-1]
 
     def accurate(controller: Any, step: float | None) -> bool:
-        return case.accurate(case.shares(solve(values, controller, step).ys))
+        """Given as an array, another step needs no compiling."""
+        return case.accurate(case.shares(solve(values, controller, step and jnp.array(step)).ys))
 
     fixed = diffrax.ConstantStepSize()
     yield candidate("fixed", fixed, next(1 / k for k in range(1, 9) if accurate(fixed, 1 / k)))

@@ -1,7 +1,4 @@
-"""The default run in a new folder, on all cores: with cold caches and with warm ones.
-
-Beside it are `hivfit quick` and, in a git clone, the first release's own default run.
-"""
+"""Whole runs in new folders, on all cores, in wall seconds: ours, and in a git clone those of `RELEASE`."""
 
 import os
 import re
@@ -14,75 +11,93 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
+import pycountry
 
-from benchmarks.timing import ROOT, Row, measured
+from benchmarks import app
+from benchmarks.timing import KENYA, ROOT, Row, measured
 from hivfit.runner.workspace import create_workspace
 
-FIRST_RELEASE = "260980e"
-# Snakemake imports every installed logger, and today's cannot be imported beside the first release's package.
-_IDLE_LOGGER = """\
-from snakemake_interface_logger_plugins.base import LogHandlerBase
-class LogHandler(LogHandlerBase): ...
-"""
+RELEASE = "3ccc2cb"
+_SNAKEMAKE = "-m", "snakemake"
+_QUICK = "-c", "from hivfit.cli import main; main()", "quick", str(KENYA), "--country", "KEN"
+_FITTING = ("least_squares", "posterior", "backtest")
+_USED = re.compile(r" cpu_s=(\S+) worker_peak_mb=(\d+)")
 
 
-def _run(name: str, folder: Path, *command: str, **variables: str) -> Row:
-    began = time.time()
-    environment = os.environ | {"HIVFIT_CACHE": str(folder / "cache"), **variables}
-    spent, usage = measured([sys.executable, *(command or ("-m", "snakemake"))], cwd=folder, env=environment)
-    logs = "".join(
-        log.read_text() for log in folder.glob("results/logs/**/*.log") if log.stat().st_mtime > began
+def _run(folder: Path, *command: str, code: Path = ROOT, cache: Path | None = None) -> tuple[float, str]:
+    """Unless it is given a cache, a new folder's first run starts with none."""
+    began, variables = time.time(), {"HIVFIT_CACHE": str(cache or folder / "cache"), "PYTHONPATH": str(code)}
+    spent, usage = measured([sys.executable, *command], cwd=folder, env=os.environ | variables)
+    logs = (log for log in folder.glob("results/logs/**/*.log") if log.stat().st_mtime > began)
+    jobs = [
+        (log.relative_to(folder).parts[2], *used) for log in logs for used in _USED.findall(log.read_text())
+    ]
+    fitting = sum(float(cpu) for rule, cpu, _ in jobs if rule in _FITTING)
+    peak, cpu = max(int(peak) for _, _, peak in jobs), usage.ru_utime + usage.ru_stime
+    fits = pd.read_csv(folder / "results/summary/diagnostics.csv")
+    least_ess = fits[["ess_bulk_min", "ess_tail_min"]].min(axis=None)
+    return spent, (
+        f"{cpu:.0f} CPU s, {fitting / cpu:.0%} of them fitting; largest worker {peak} MB; "
+        f"{(fits['status'] == 'ok').sum()} of {len(fits)} fits converged, least ESS {least_ess:.0f}"
     )
-    fitting = sum(map(float, re.findall(r"(?:sampling|least_squares)_cpu_s=([\d.]+)", logs)))
-    peak = max(map(int, re.findall(r"worker_peak_mb=(\d+)", logs)))
-    cpu, size = (
-        usage.ru_utime + usage.ru_stime,
-        max(page.stat().st_size for page in folder.glob("results/*/report.html")),
+
+
+def _ours(scratch: Path) -> Iterator[Row]:
+    folder, empty = (Path(tempfile.mkdtemp(dir=scratch)) for _ in range(2))
+    create_workspace(folder)
+    yield "default_run", "all", "hivfit", *_run(folder, *_SNAKEMAKE)
+    yield from app.run(folder)
+    shutil.rmtree(folder / "results")
+    yield (
+        "warm_run",
+        "Kenya and Nigeria",
+        "hivfit",
+        *_run(folder, *_SNAKEMAKE, "--config", "countries=[KEN,NGA]"),
     )
-    detail = f"{cpu:.0f} CPU s, {fitting:.0f} of them fitting; worker {peak} MB; report {size / 1e6:.1f} MB"
-    return "workflow", name, "hivfit", spent, detail
+    yield "quick", "cascade", "hivfit", *_run(empty, *_QUICK)
+    for count in (4, 40):
+        many = _with_copies_of_kenya(Path(tempfile.mkdtemp(dir=scratch)), count)
+        options = "--config", "models=[viral_load]", "backtests=0"
+        yield (
+            f"countries_{count}",
+            "viral_load",
+            "hivfit",
+            *_run(many, *_SNAKEMAKE, *options, cache=folder / "cache"),
+        )
 
 
-def _jobs(folder: Path) -> Iterator[Row]:
-    """Kenya's, from the warm run's own records."""
-    for name, model, steps in (
-        ("default fit", "cascade", ("least_squares", "posterior")),
-        ("default fit", "structured", ("least_squares", "posterior")),
-        ("budgets", "structured", ("budgets",)),
-    ):
-        records = [
-            pd.read_csv(folder / f"results/benchmarks/rules/{step}/KEN/{model}.tsv", sep="\t")
-            for step in steps
-        ]
-        yield name, model, "hivfit", sum(one["cpu_time"].item() for one in records), "CPU seconds"
+def _with_copies_of_kenya(folder: Path, count: int) -> Path:
+    """Synthetic countries: Kenya's rows, under the codes of others."""
+    create_workspace(folder)
+    for file in folder.glob("data/countries/*.csv"):
+        file.unlink()
+    rows = pd.read_csv(KENYA, dtype=str, keep_default_na=False)
+    for country in list(pycountry.countries)[:count]:
+        rows.assign(country=country.alpha_3).to_csv(
+            folder / f"data/countries/{country.alpha_3}.csv", index=False
+        )
+    return folder
 
 
-def _first_release(folder: Path) -> Iterator[Row]:
-    archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True, check=False)
-    if archive.returncode == 0:
-        subprocess.run(["tar", "-x"], cwd=folder, input=archive.stdout, check=True)
-        (plugin := folder / "snakemake_logger_plugin_hivfit").mkdir()
-        (plugin / "__init__.py").write_text(_IDLE_LOGGER)
-        yield _run(f"cold, at {FIRST_RELEASE}", folder, PYTHONPATH=str(folder))
+def _released(scratch: Path) -> Iterator[Row]:
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=False)
+    if archive.returncode:
+        return
+    folder, empty = (Path(tempfile.mkdtemp(dir=scratch)) for _ in range(2))
+    subprocess.run(["tar", "-x"], cwd=folder, input=archive.stdout, check=True)
+    yield "default_run", "all", RELEASE, *_run(folder, *_SNAKEMAKE, code=folder)
+    config = folder / "config/config.yaml"
+    config.write_text(config.read_text().replace("condom_use: 0.6", "condom_use: 0.65", 1))
+    yield (
+        "app",
+        "edit and run",
+        RELEASE,
+        *_run(folder, *_SNAKEMAKE, "--config", "countries=[KEN]", code=folder),
+    )
+    yield "quick", "cascade", RELEASE, *_run(empty, *_QUICK, code=folder)
 
 
 def run() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as scratch:
-        folder, empty, old = (Path(tempfile.mkdtemp(dir=scratch)) for _ in range(3))
-        create_workspace(folder)
-        yield _run("cold", folder)
-        shutil.rmtree(folder / "results")
-        yield _run("warm", folder)
-        yield from _jobs(folder)
-        quick = "from hivfit.cli import main; main()"
-        yield _run(
-            "quick, cold",
-            empty,
-            "-c",
-            quick,
-            "quick",
-            str(ROOT / "data/countries/KEN.csv"),
-            "--country",
-            "KEN",
-        )
-        yield from _first_release(old)
+        yield from _ours(Path(scratch))
+        yield from _released(Path(scratch))

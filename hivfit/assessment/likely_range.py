@@ -53,7 +53,7 @@ def both_bands(paired: np.ndarray, prefix: str = "") -> dict[str, np.ndarray]:
     # Rounding, or chance among few draws, can put an end on the wrong side of the one within it.
     likely_lower, likely_upper = np.minimum(likely_lower, median), np.maximum(likely_upper, median)
     ends = {
-        "median": median,
+        "median": median[()],
         "lower": np.minimum(lower, likely_lower),
         "upper": np.maximum(upper, likely_upper),
         "likely_lower": likely_lower,

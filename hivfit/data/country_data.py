@@ -12,6 +12,7 @@ from hivfit.data.timing import is_mid_year
 from hivfit.errors import HivfitError
 from hivfit.files import digest
 from hivfit.indicators import ALWAYS_ESTIMATED
+from hivfit.tables import from_blocks
 
 BOTH_SEXES, EVERYONE = "both", "all"
 ESTIMATE, SURVEY, REPORTED = "estimate", "survey", "reported"
@@ -130,15 +131,13 @@ class CountryData:
 
     def table(self) -> pd.DataFrame:
         """The tidy table again, to store or to hand to a reader."""
-        frames = [
-            pd.DataFrame(
-                {"country": self.country, "year": series.years, "source": series.sources, **series.labels}
-                | {part: list(map(str, getattr(series, part).each())) for part in VALUES}
-            )
+        blocks = (
+            {"country": self.country, "year": series.years, "source": series.sources, **series.labels}
+            | {part: list(map(str, getattr(series, part).each())) for part in VALUES}
             for series in self.series
-        ]
+        )
         strata = [] if all(series.is_total for series in self.series) else STRATA
-        return pd.concat(frames, ignore_index=True)[COLUMNS + strata]
+        return from_blocks(blocks)[COLUMNS + strata]
 
     @cached_property
     def csv(self) -> str:

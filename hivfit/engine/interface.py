@@ -117,6 +117,11 @@ class Solution:
     _marks: np.ndarray
     _tape: np.ndarray
 
+    @property
+    def steps(self) -> np.ndarray:
+        """In each year."""
+        return np.diff(self._marks)
+
     def output(self, name: str) -> np.ndarray:
         """By year, in the model's own units."""
         return self._outputs[:, self.engine.columns[name]]

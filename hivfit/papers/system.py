@@ -1,5 +1,6 @@
 """A form's equations as numeric functions, in coordinates where its equilibria are isolated points."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -7,12 +8,15 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from scipy.integrate import solve_ivp
+from scipy.integrate import ODEintWarning, odeint
 
 from hivfit.models.disease_free import disease_free
 from hivfit.models.equations import Form, counted, expand_population
 
 _BOOST = sp.Dummy("boost")
+
+_FIRST_STRETCH = 200
+_SETTLING: dict[str, Any] = {"rtol": 1e-6, "atol": 1e-4, "mxstep": 10**6, "tfirst": True}
 
 
 @cache
@@ -121,19 +125,13 @@ class System:
         def jacobian(time: float, logs: np.ndarray) -> np.ndarray:
             return self.jacobian(x := np.exp(logs)) * x / x[:, None] - np.diag(change(time, logs))
 
-        def arrival(_: float, logs: np.ndarray) -> float:
-            return min((np.abs(np.exp(logs) - sink).max() - 1e-6 for sink in sinks), default=1)
-
-        arrival.terminal = True  # type: ignore[attr-defined]
-        with np.errstate(all="ignore"):
-            path = solve_ivp(
-                change,
-                (0, years),
-                np.log(start + 1e-9),
-                "LSODA",
-                jac=jacobian,
-                events=arrival,
-                rtol=1e-6,
-                atol=1e-4,
-            )
-        return np.exp(path.y[:, -1])
+        logs, now = np.log(start + 1e-9), 0.0
+        # Stretches that double: `solve_ivp` could stop on arrival, but takes every step in Python.
+        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore", category=ODEintWarning):
+            while now < years and not any(np.abs(np.exp(logs) - sink).max() < 1e-6 for sink in sinks):
+                times = now, (now := min(max(2 * now, _FIRST_STRETCH), years))
+                path, account = odeint(change, logs, times, Dfun=jacobian, full_output=True, **_SETTLING)
+                if account["tcur"][-1] < now:
+                    return np.full(len(start), np.nan)
+                logs = path[-1]
+        return np.exp(logs)

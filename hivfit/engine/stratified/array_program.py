@@ -32,12 +32,12 @@ class ArrayProgram:
 
     def __init__(self, parameters: Sequence[sp.Symbol]) -> None:
         self.arrays = {symbol: Array("p", j, 1) for j, symbol in enumerate(parameters)}
-        self._steps: list[Elementwise | Product | Totals] = []
+        self.steps: list[Elementwise | Product | Totals] = []
         self._sizes = dict.fromkeys((_STEADY, _TRANSPOSED, _FORMULAS, _SUMS, _WORK), 0)
         self._formulas: dict[sp.Expr, sp.Symbol] = {}
         self._numbers: dict[sp.Expr, int] = {}
         self._entries: dict[str, list[tuple[int, int, float]]] = {_STEADY: [], _TRANSPOSED: []}
-        self._constants: list[float] = []
+        self.constants: list[float] = []
         self._known: dict[tuple[str, tuple[sp.Expr, ...]], sp.Symbol] = {}
 
     def named(self, array: Array) -> sp.Symbol:
@@ -56,8 +56,8 @@ class ArrayProgram:
         if (memory, values) not in self._known:
             size = padded(len(values))
             if all(value.is_number for value in values):
-                array = Array(CONSTANTS, len(self._constants), size)
-                self._constants += [*map(float, values), *[0.0] * (size - len(values))]
+                array = Array(CONSTANTS, len(self.constants), size)
+                self.constants += [*map(float, values), *[0.0] * (size - len(values))]
             else:
                 array = self._new(memory, size)
                 for place, value in enumerate(values, array.offset):
@@ -82,7 +82,7 @@ class ArrayProgram:
         """Element by element."""
         results = into or [self._new(_WORK, size) for _ in expressions]
         if expressions:
-            self._steps.append(
+            self.steps.append(
                 Elementwise(dict(zip(results, map(sp.sympify, expressions), strict=True)), self.arrays)
             )
         return [self.named(array) for array in results]
@@ -106,13 +106,13 @@ class ArrayProgram:
                 )
                 for (matrix, vector), result in zip(terms, results, strict=True)
             ]
-            self._steps.append(Product(pattern, flipped, laid_out))
+            self.steps.append(Product(pattern, flipped, laid_out))
         return results
 
     def sums(self, weights: Sequence[sp.Expr], vectors: Sequence[sp.Symbol]) -> list[sp.Symbol]:
         """Each vector's weighted sum, as a single number."""
         results = {self._new(_WORK, 1): self.arrays[vector] for vector in vectors}
-        self._steps.append(Totals(self.arrays[self.steady(weights)], results))
+        self.steps.append(Totals(self.arrays[self.steady(weights)], results))
         return [self.named(total) for total in results]
 
     def _matrix(self, matrix: Mapping[tuple[int, int], sp.Expr], pattern: Pattern, memory: str) -> Array:
@@ -125,7 +125,7 @@ class ArrayProgram:
     def _whole(self, memory: str) -> Array:
         return Array(memory, 0, padded(len(self._numbers)) if memory == _NUMBERS else self._sizes[memory])
 
-    def _steady_steps(self, memory: str) -> list[Elementwise | Gather]:
+    def steady_steps(self, memory: str = _STEADY) -> list[Elementwise | Gather]:
         gather = Gather(self._whole(_NUMBERS), self._whole(memory), self._entries[memory])
         numbers = {Array(_NUMBERS, i, 1): expression for expression, i in self._numbers.items()}
         if memory == _TRANSPOSED:
@@ -136,7 +136,7 @@ class ArrayProgram:
 
     def begin(self, code: Emitter, *, gradient: bool) -> None:
         """Comes first in a function: it reserves memory, and works out what is steady."""
-        code.memories[CONSTANTS] = code.table(self._constants, REAL)
+        code.memories[CONSTANTS] = code.table(self.constants, REAL)
         for memory in (_NUMBERS, _STEADY, _FORMULAS, _SUMS, _WORK):
             for name in (memory, f"{memory}_bar")[: 1 + gradient]:
                 code.reserve(name, self._whole(memory).size)
@@ -146,29 +146,29 @@ class ArrayProgram:
                 code.clear(self._whole(memory).bar)
         for memory in (_STEADY, _TRANSPOSED)[: 1 + gradient]:
             code.clear(self._whole(memory))
-            for step in self._steady_steps(memory):
+            for step in self.steady_steps(memory):
                 step.forward(code)
 
     def forward(self, code: Emitter) -> None:
         code.clear(self._whole(_SUMS))
-        for step in self._steps:
+        for step in self.steps:
             step.forward(code)
 
     def reverse(self, code: Emitter) -> None:
         """From seeds in `y_bar`, adds to `x_bar`. It works out again all but the results, which it leaves alone."""
         for array in (self._whole(_SUMS), self._whole(_SUMS).bar, self._whole(_WORK).bar):
             code.clear(array)
-        for step in self._steps:
+        for step in self.steps:
             if isinstance(step, Totals):
                 step.forward(code)
             elif isinstance(step, Product):
                 replace(step, terms=[term for term in step.terms if term.result.memory != "y"]).forward(code)
             elif needed := {array: value for array, value in step.results.items() if array.memory != "y"}:
                 replace(step, results=needed).forward(code)
-        for step in reversed(self._steps):
+        for step in reversed(self.steps):
             step.reverse(code)
 
     def end_reverse(self, code: Emitter) -> None:
         """Adds to `p_bar` what the steady arrays have gathered."""
-        for step in reversed(self._steady_steps(_STEADY)):
+        for step in reversed(self.steady_steps(_STEADY)):
             step.reverse(code)

@@ -118,7 +118,7 @@ def _advance(code: Emitter, model: Model, slopes: ArrayProgram, gradient: bool) 
     (year.reverse if gradient else year.forward)()
 
 
-def _slopes(model: Model, *, normalised: bool, counted: bool = False) -> ArrayProgram:
+def slopes_of(model: Model, *, normalised: bool, counted: bool = False) -> ArrayProgram:
     dynamics = Dynamics(model, dict.fromkeys(model.driven_rates, 0))
     if counted:
         dynamics.flows = meeting_art_counts(dynamics)
@@ -165,7 +165,7 @@ def _fastest_rate(code: Emitter, model: Model) -> None:
 
 def writers(model: Model) -> Writers:
     """Those that every use of a model needs."""
-    slopes, observe = _slopes(model, normalised=False), yearly_maps.observe(model)
+    slopes, observe = slopes_of(model, normalised=False), yearly_maps.observe(model)
     return {
         "advance": partial(_advance, model=model, slopes=slopes, gradient=False),
         "advance_back": partial(_advance, model=model, slopes=slopes, gradient=True),
@@ -179,12 +179,12 @@ def writers(model: Model) -> Writers:
 
 def fitting_writers(model: Model) -> Writers:
     """Those that only the years with data need. The larger model that scenarios run on does without them."""
-    spread, slopes = yearly_maps.spread(model), {"advance_normalised": _slopes(model, normalised=True)}
+    spread, slopes = yearly_maps.spread(model), {"advance_normalised": slopes_of(model, normalised=True)}
     found = {"spread": partial(_map, program=spread), "spread_back": partial(_map_back, program=spread)}
     if model.art_counts:
         slopes = {
             _UNCOUNTED: slopes["advance_normalised"],
-            _COUNTED: _slopes(model, normalised=True, counted=True),
+            _COUNTED: slopes_of(model, normalised=True, counted=True),
         }
     for suffix, gradient in (("", False), ("_back", True)):
         for name, program in slopes.items():

@@ -61,7 +61,7 @@ def _unwhitened(handle: np.ndarray, x_bar: np.ndarray) -> np.ndarray:
     seeds = np.zeros(len(points))
     for i in range(len(points)):
         first = points[i, _FIRST]
-        for k in range(i - first + 1 if x_bar[i] else 0):
+        for k in range(i - first + 1):
             seeds[first + k] += whitening[i, k] * x_bar[i]
     return seeds
 
@@ -86,15 +86,15 @@ def _deviance_residuals(handle: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, 
 
 
 @compiled(INTEGERS, VECTOR, MATRIX)
-def residuals(handle: np.ndarray, z: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """With `weights` times their Jacobian, at the cost of one way back for each row of `weights`."""
+def residuals(
+    handle: np.ndarray, z: np.ndarray, seeds: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """With their slopes in x; and for each row of `seeds`, the gradient of the linked values that it weights."""
     x, slopes, record = _forward(handle, z)
-    (deviances, by_x), found = _deviance_residuals(handle, x), np.zeros((len(weights), len(z)))
-    for row in range(len(weights)):
-        for i in range(len(x)):
-            x[i] = weights[row, i] * by_x[i]
-        _backward(handle, z, record, slopes, _unwhitened(handle, x), found[row])
-    return deviances, found
+    (deviances, by_x), gradients = _deviance_residuals(handle, x), np.zeros((len(seeds), len(z)))
+    for row in range(len(seeds)):
+        _backward(handle, z, record, slopes, seeds[row], gradients[row])
+    return deviances, by_x, gradients
 
 
 @numba.njit(inline="always")
