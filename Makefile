@@ -16,7 +16,7 @@ $(READY): requirements.txt pyproject.toml
 	@touch "$@"
 
 test: $(READY)
-	$(BIN)/python -m pytest $(ONLY)
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup $(ONLY)
 
 lint: $(READY)
 	$(BIN)/ruff check .

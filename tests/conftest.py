@@ -125,3 +125,15 @@ def workspace(tmp_path_factory):
         config |= {"models": ["viral_load", "acute.py"], "backtests": 1, "forecast_draws": 100}
     folder.first_run = folder.run()
     return folder
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests run in two processes, and those that share a slow fixture, or else a file, go to the same one."""
+    naming_it = {path for path in {item.path for item in items} if b"structured_fit" in path.read_bytes()}
+    for item in items:
+        needs_strata = item.path in naming_it or "structured_fit" in item.fixturenames
+        group = (
+            "workspace" if "workspace" in item.fixturenames else "strata" if needs_strata else item.path.stem
+        )
+        item.add_marker(pytest.mark.xdist_group(group))
