@@ -2,8 +2,10 @@
 
 NumPyro gets the same posterior, start, curvature, acceptance target, chain length and steps in each year, with a
 dense mass matrix. It runs on the faster of diffrax and RK4 by hand, and for one chain: the time for each effective
-draw is the same. A chain that outlasts `_MOST_SECONDS` is stopped, and is credited with an effective draw for each
-iteration that it made, so its true time is longer than the one given.
+draw is the same.
+
+On a stratified model that chain would take hours. So it is run on hivfit's gradient, for `_MOST_SECONDS`, and its
+gradients are charged at JAX's time. Each of its iterations after warm-up is credited with an effective draw.
 """
 
 import time
@@ -25,6 +27,7 @@ from hivfit.data.country_data import CountryData
 from hivfit.engine import generate
 from hivfit.engine.stratified import yearly_maps
 from hivfit.engine.stratified.machine_code import slopes_of
+from hivfit.inference.compiled import routines
 from hivfit.inference.compiled.layout import FIRST_OWN_WALK, Point, Value
 from hivfit.inference.least_squares.optimum import least_squares
 from hivfit.inference.likelihoods.distributions import LIKELIHOODS
@@ -45,7 +48,7 @@ from hivfit.settings import FitSettings
 
 MODELS = ("viral_load", "cascade", "structured")
 _PEERS = {"diffrax": tsit5_step, "jax_rk4": rk4_step}
-_MOST_SECONDS = 60
+_MOST_SECONDS, _STRETCH = 60, 50
 _JAX = Maths(jnp.exp, jnp.log, jax.nn.softplus, gammaln, log_ndtr)
 
 
@@ -123,8 +126,8 @@ def _potential(problem: Problem, outputs: Callable[[Any], Any]) -> Callable[[Any
     return potential
 
 
-def _faster_peer(problem: Problem, draws: np.ndarray) -> tuple[str, Callable[[Any], Any]]:
-    """By its gradient. In each year it takes the most steps that hivfit takes for any of these draws."""
+def _faster_peer(problem: Problem, draws: np.ndarray) -> tuple[float, str, Callable[[Any], Any]]:
+    """By the seconds of its gradient. Each year has the most steps that hivfit takes for any of these draws."""
     run, found = Trajectories.of(problem, draws, past_uptake=False), []
     solutions = (
         problem.engine.run(*own, problem.arrays.resolution) for own in zip(run.starts, run.rates, strict=True)
@@ -137,23 +140,44 @@ def _faster_peer(problem: Problem, draws: np.ndarray) -> tuple[str, Callable[[An
         gradient = jax.jit(jax.value_and_grad(potential))
         assert np.std([gradient(z)[0] for z in draws] - ours) < 0.2, "The JAX posterior is not hivfit's."
         found.append((seconds(lambda own=gradient: jax.block_until_ready(own(draws[0]))), engine, potential))
-    return min(found, key=lambda one: one[0])[1:]
+    return min(found, key=lambda one: one[0])
+
+
+def _hivfits_potential(problem: Problem) -> Callable[[Any], Any]:
+    def value_and_gradient(z: Any) -> tuple[Any, Any]:
+        z = np.array(z)
+        gradient = -z
+        return np.float64(z @ z / 2 - routines.log_likelihood(problem.handle, z, gradient)), -gradient
+
+    def forward(z: Any) -> Any:
+        return jax.pure_callback(value_and_gradient, (z[0], z), z)
+
+    potential = jax.custom_vjp(lambda z: forward(z)[0])
+    potential.defvjp(forward, lambda gradient, seed: (seed * gradient,))
+    return potential
 
 
 def _numpyro(
     problem: Problem, potential: Callable[[Any], Any], start: np.ndarray, covariance: np.ndarray
-) -> tuple[float, np.ndarray]:
-    """CPU seconds, and every iteration that there was time for."""
+) -> tuple[float, np.ndarray, np.ndarray]:
+    """CPU seconds; and the draws after warm-up, with the gradients that each took."""
     sampler, (begin, advance) = problem.settings.sampler, hmc(potential, algo="NUTS")
     options = {"dense_mass": True, "inverse_mass_matrix": jnp.array(covariance)}
     options |= {"rng_key": jax.random.PRNGKey(0), "target_accept_prob": sampler.target_accept}
     state = begin(jnp.array(start), sampler.tune, **options)
-    compiled, chain = jax.jit(advance).lower(state).compile(), []
-    began = time.process_time()
-    while len(chain) < sampler.tune + sampler.draws and time.process_time() - began < _MOST_SECONDS:
-        state = compiled(state)
-        chain.append(np.array(state.z))
-    return time.process_time() - began, np.array(chain)
+
+    def iteration(state: Any, _: None) -> Any:
+        return (state := advance(state)), (state.z, state.num_steps)
+
+    stretch = jax.jit(lambda state: jax.lax.scan(iteration, state, length=_STRETCH)).lower(state).compile()
+    began, made = time.process_time(), []
+    for done in range(0, sampler.tune + sampler.draws, _STRETCH):
+        if problem.model.splits and done > sampler.tune and time.process_time() - began > _MOST_SECONDS:
+            break
+        state, found = jax.block_until_ready(stretch(state))
+        made.append(found)
+    z, gradients = (np.concatenate(part)[sampler.tune :] for part in zip(*made, strict=True))
+    return time.process_time() - began, z[None], gradients
 
 
 def _row(model: str, engine: str, spent: float, z: np.ndarray, detail: str) -> Row:
@@ -176,12 +200,12 @@ def run(models: Sequence[str]) -> Iterator[Row]:
         ours = sample(problem, start)
         yield _row(name, "hivfit", time.process_time() - began, ours.run.z, f"{ours.attempts} attempt(s)")
         jacobian = problem.jacobian(start)
-        engine, potential = _faster_peer(ours.problem, ours.run.z[0, ::100])
-        spent, z = _numpyro(problem, potential, start, np.linalg.inv(jacobian.T @ jacobian))
-        sampler = problem.settings.sampler
-        if len(z) < sampler.tune + sampler.draws:
-            yield "fit", name, engine, 1000 * spent / len(z), f"at least: NumPyro made {len(z)} iterations"
+        each, engine, potential = _faster_peer(ours.problem, ours.run.z[0, ::100])
+        sampled = _hivfits_potential(ours.problem) if problem.model.splits else potential
+        spent, z, gradients = _numpyro(problem, sampled, start, np.linalg.inv(jacobian.T @ jacobian))
+        if problem.model.splits:
+            detail = f"at least: NumPyro takes {gradients.mean():.0f} gradients a draw, of {1000 * each:.0f} ms each"
+            yield "fit", name, engine, 1000 * each * gradients.mean(), detail
             continue
-        z = z[None, sampler.tune :]
         apart = np.abs(z.mean(axis=(0, 1)) - ours.run.z.mean(axis=(0, 1))) / z.std(axis=(0, 1))
         yield _row(name, engine, spent, z, f"NumPyro; means within {apart.max():.2f} sd")

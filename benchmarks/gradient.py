@@ -131,15 +131,24 @@ def _peak_rate() -> float:
 
 def _hivfit(case: Case) -> Iterator[Candidate]:
     gradient, steps = _rk4(case)
+    # XLA would count a stratified model's sparse matrices as dense.
+    share = (
+        ""
+        if case.model.splits
+        else f"; {_operations(case, steps) / seconds(gradient) / _peak_rate():.1%} of peak"
+    )
+    yield f"RK4, {steps.sum()} steps{share}", gradient
+
+
+def _operations(case: Case, steps: np.ndarray) -> float:
+    """In the slopes and their gradients, as XLA counts them."""
     steady, slope = case.steady(case.values), case.slope_in_people
 
     def there_and_back(x: Any, own: Any) -> Any:
         value, pull_back = jax.vjp(slope, x, own)
         return value, pull_back(x)
 
-    # As XLA counts them. Its matrices are dense, so for a stratified model this is too many.
-    operations = 4 * steps.sum() * jax.jit(there_and_back).lower(case.start, steady).cost_analysis()["flops"]
-    yield f"RK4, {steps.sum()} steps; {operations / seconds(gradient) / _peak_rate():.1%} of peak", gradient
+    return 4 * steps.sum() * jax.jit(there_and_back).lower(case.start, steady).cost_analysis()["flops"]
 
 
 def _jax_rk4(case: Case) -> Iterator[Candidate]:
@@ -186,11 +195,15 @@ def _diffrax(case: Case) -> Iterator[Candidate]:
         return case.accurate(case.shares(solve(values, controller, step and jnp.array(step)).ys))
 
     fixed = diffrax.ConstantStepSize()
-    yield candidate("fixed", fixed, next(1 / k for k in range(1, 9) if accurate(fixed, 1 / k)))
+    # Each candidate takes a minute to compile for a stratified model, whose fastest is the last.
+    tries_all = not case.model.splits
+    if tries_all:
+        yield candidate("fixed", fixed, next(1 / k for k in range(1, 9) if accurate(fixed, 1 / k)))
     tolerances = jnp.geomspace(1e-4, 1e-8, 13)
     controllers = (diffrax.PIDController(rtol=r, atol=r * case.start.sum() * 1e-3) for r in tolerances)
     adaptive = next(controller for controller in controllers if accurate(controller, None))
-    yield candidate("adaptive", adaptive, None)
+    if tries_all:
+        yield candidate("adaptive", adaptive, None)
     times = solve(values, adaptive, None, saveat=diffrax.SaveAt(t0=True, steps=True)).ts
     yield candidate("chosen", diffrax.StepTo(times[jnp.isfinite(times)]), None)
 

@@ -1,6 +1,6 @@
 """The peers' side: a declaration as JAX functions, with RK4 written by hand. Strata are vectors, not unrolled."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import Any
 
@@ -71,10 +71,26 @@ class Vectorised:
             for term in step.terms:
                 dense = jnp.zeros((term.result.size, term.vector.size))
                 memory.known[f"matrix {term.matrix}"] = dense.at[*pairs.T].set(memory[term.matrix][places])
-        return memory.known
+        # Each array apart: the gradient of a slice would be as long as the whole.
+        is_steady = {*(key.split()[0] for key in memory.known)}
+        used = {_key(array): memory[array] for array in self._inputs() if array.memory in is_steady}
+        return used | {key: value for key, value in memory.known.items() if key.startswith("matrix")}
+
+    def _inputs(self) -> Iterator[Array]:
+        for step in self.program.steps:
+            if isinstance(step, Elementwise):
+                yield from (
+                    step.inputs[symbol] for one in step.results.values() for symbol in one.free_symbols
+                )
+            elif isinstance(step, Product):
+                yield from (term.vector for term in step.terms)
+            else:
+                yield from (step.weights, *step.results.values())
 
     def __call__(self, x: Any, steady: dict[str, Any]) -> Any:
-        memory = _Memory(steady | {"x": x}, self.program)
+        offsets = sorted({0, *(array.offset for array in self._inputs() if array.memory == "x")})
+        parts = {f"x {offset}": part for offset, part in zip(offsets, jnp.split(x, offsets[1:]), strict=True)}
+        memory = _Memory(steady | parts, self.program)
         for step in self.program.steps:
             self._run(step, memory)
         return memory.whole("y", self.size)
