@@ -4,8 +4,8 @@ NumPyro gets the same posterior, start, curvature, acceptance target, chain leng
 dense mass matrix. It runs on the faster of diffrax and RK4 by hand, and for one chain: the time for each effective
 draw is the same.
 
-On a stratified model that chain would take hours. So it is run on hivfit's gradient, for `_MOST_SECONDS`, and its
-gradients are charged at JAX's time. Each of its iterations after warm-up is credited with an effective draw.
+On a stratified model that chain would take hours. So its start is run on hivfit's gradient, for `_MOST_SECONDS`, and
+those gradients are charged at JAX's time. It is credited with a whole chain of effective draws, which gives a bound.
 """
 
 import time
@@ -48,7 +48,7 @@ from hivfit.settings import FitSettings
 
 MODELS = ("viral_load", "cascade", "structured")
 _PEERS = {"diffrax": tsit5_step, "jax_rk4": rk4_step}
-_MOST_SECONDS, _STRETCH = 60, 50
+_MOST_SECONDS, _STRETCH = 20, 10
 _JAX = Maths(jnp.exp, jnp.log, jax.nn.softplus, gammaln, log_ndtr)
 
 
@@ -160,7 +160,7 @@ def _hivfits_potential(problem: Problem) -> Callable[[Any], Any]:
 def _numpyro(
     problem: Problem, potential: Callable[[Any], Any], start: np.ndarray, covariance: np.ndarray
 ) -> tuple[float, np.ndarray, np.ndarray]:
-    """CPU seconds; and the draws after warm-up, with the gradients that each took."""
+    """CPU seconds; the draws after warm-up; and the gradients of every iteration."""
     sampler, (begin, advance) = problem.settings.sampler, hmc(potential, algo="NUTS")
     options = {"dense_mass": True, "inverse_mass_matrix": jnp.array(covariance)}
     options |= {"rng_key": jax.random.PRNGKey(0), "target_accept_prob": sampler.target_accept}
@@ -171,13 +171,13 @@ def _numpyro(
 
     stretch = jax.jit(lambda state: jax.lax.scan(iteration, state, length=_STRETCH)).lower(state).compile()
     began, made = time.process_time(), []
-    for done in range(0, sampler.tune + sampler.draws, _STRETCH):
-        if problem.model.splits and done > sampler.tune and time.process_time() - began > _MOST_SECONDS:
+    for _ in range(0, sampler.tune + sampler.draws, _STRETCH):
+        if problem.model.splits and time.process_time() - began > _MOST_SECONDS:
             break
         state, found = jax.block_until_ready(stretch(state))
         made.append(found)
-    z, gradients = (np.concatenate(part)[sampler.tune :] for part in zip(*made, strict=True))
-    return time.process_time() - began, z[None], gradients
+    z, gradients = map(np.concatenate, zip(*made, strict=True))
+    return time.process_time() - began, z[None, sampler.tune :], gradients
 
 
 def _row(model: str, engine: str, spent: float, z: np.ndarray, detail: str) -> Row:
@@ -204,8 +204,8 @@ def run(models: Sequence[str]) -> Iterator[Row]:
         sampled = _hivfits_potential(ours.problem) if problem.model.splits else potential
         spent, z, gradients = _numpyro(problem, sampled, start, np.linalg.inv(jacobian.T @ jacobian))
         if problem.model.splits:
-            detail = f"at least: NumPyro takes {gradients.mean():.0f} gradients a draw, of {1000 * each:.0f} ms each"
-            yield "fit", name, engine, 1000 * each * gradients.mean(), detail
+            detail = f"at least: {gradients.sum()} gradients of {each:.3f} s in {len(gradients)} iterations"
+            yield "fit", name, engine, 1000 * each * gradients.sum() / problem.settings.sampler.draws, detail
             continue
         apart = np.abs(z.mean(axis=(0, 1)) - ours.run.z.mean(axis=(0, 1))) / z.std(axis=(0, 1))
         yield _row(name, engine, spent, z, f"NumPyro; means within {apart.max():.2f} sd")

@@ -226,8 +226,8 @@ def run(models: Sequence[str]) -> Iterator[Row]:
         case, reference = Case(load_model(name)), None
         engines = {"diffrax": _diffrax, "jax_rk4": _jax_rk4, "hivfit": _hivfit, "pymc_ode": _pymc_ode}
         if isinstance(case.model, StratifiedModel):
-            # Its sensitivities would be sixteen thousand equations.
-            del engines["pymc_ode"]
+            # Its sensitivities would be thirty thousand equations, and the scan is slower than diffrax.
+            del engines["pymc_ode"], engines["jax_rk4"]
         for engine, candidates in engines.items():
             time, label, function = min(
                 ((seconds(f), label, f) for label, f in candidates(case)), key=lambda c: c[0]

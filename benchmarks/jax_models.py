@@ -65,7 +65,8 @@ class Vectorised:
         """What holds for a year, so that no step works it out again."""
         memory = _Memory({"p": p}, self.program)
         for step in self.program.steady_steps():
-            self._run(step, memory)
+            if not isinstance(step, Gather) or step.entries:
+                self._run(step, memory)
         for step in (step for step in self.program.steps if isinstance(step, Product)):
             pairs, places = np.array(list(step.pattern.places)), np.array(list(step.pattern.places.values()))
             for term in step.terms:

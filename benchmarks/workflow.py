@@ -50,9 +50,9 @@ def _ours(scratch: Path) -> Iterator[Row]:
     shutil.rmtree(folder / "results")
     yield (
         "warm_run",
-        "Kenya and Nigeria",
+        "Kenya",
         "hivfit",
-        *_run(folder, *_SNAKEMAKE, "--config", "countries=[KEN,NGA]"),
+        *_run(folder, *_SNAKEMAKE, "--config", "countries=[KEN]"),
     )
     yield "quick", "cascade", "hivfit", *_run(empty, *_QUICK)
     for count in (4, 40):
