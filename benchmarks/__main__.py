@@ -3,6 +3,7 @@
 import argparse
 import importlib
 import os
+import time
 from pathlib import Path
 
 os.environ["XLA_FLAGS"] = (
@@ -15,6 +16,7 @@ os.environ["JAX_ENABLE_X64"] = "1"
 
 import pandas as pd
 
+from benchmarks.timing import ROOT
 from hivfit.files import write_text
 from hivfit.models.registry import BUILT_IN
 from hivfit.runner.code_hashes import code_hash
@@ -33,13 +35,21 @@ options = parser.parse_args()
 if unknown := set(options.parts) - set(PARTS):
     parser.error(f"there is no benchmark called {', '.join(sorted(unknown))}")
 
+began, made = time.perf_counter(), []
 for name in options.parts:
     run, rows = importlib.import_module(f"benchmarks.{name}").run, []
     for row in run(options.models) if name in BY_MODEL else run():
         print(*row, flush=True)
         rows.append(row)
-    table = pd.DataFrame(rows, columns=COLUMNS).assign(code_hash=code_hash(f"benchmarks.{name}"))
+    made.append(
+        table := pd.DataFrame(rows, columns=COLUMNS).assign(code_hash=code_hash(f"benchmarks.{name}"))
+    )
     if options.output.exists():
         table = pd.concat([pd.read_csv(options.output, dtype={"code_hash": str}), table])
         table = table.drop_duplicates(["benchmark", "model", "engine"], keep="last")
     write_text(options.output, to_csv(table))
+
+# Ratios hold only within one run, so only a whole one is kept for the manual.
+if set(options.parts) == set(PARTS) and set(options.models) == set(BUILT_IN):
+    whole = pd.DataFrame([("bench", "all", "hivfit", time.perf_counter() - began, "")], columns=COLUMNS)
+    write_text(ROOT / "studies/results/timings.csv", to_csv(pd.concat([*made, whole])))

@@ -22,7 +22,13 @@ _SPECTRUM_QUANTITIES = {
     "deaths": "deaths",
     "infections": "infections",
 }
-_PEERS = {"diffrax": "diffrax", "jax_rk4": "JAX RK4", "pymc_ode": "`pymc.ode`"}
+_WHOLE_RUNS = {
+    "default_run": "The default run, cold",
+    "quick": "`hivfit quick`, cold",
+    "warm_run": "Kenya alone, warm",
+    "countries_4": "4 countries, `viral_load`",
+    "countries_40": "40 countries, `viral_load`",
+}
 
 
 def _read(path: str) -> pd.DataFrame:
@@ -231,29 +237,57 @@ def against_epp() -> list[str]:
     return table(["file", "indicator", "years", "mean gap", "EPP in the 95% interval", "fit"], rows)
 
 
+def _timings(benchmark: str) -> pd.DataFrame:
+    return _summary("timings").query("benchmark == @benchmark").fillna({"detail": ""})
+
+
 def _seconds(benchmark: str) -> pd.DataFrame:
     """Model by engine."""
-    rows = _read("benchmarks/timings.csv").query("benchmark == @benchmark")
-    return rows.pivot_table("seconds", "model", "engine", sort=False)
+    return _timings(benchmark).pivot_table("seconds", "model", "engine", sort=False)
+
+
+def _beside(theirs: float, ours: float, unit: float = 1) -> str:
+    return "" if pd.isna(theirs) else f"{_number(unit * theirs)} ({_number(theirs / ours)}×)"
+
+
+def whole_runs() -> list[str]:
+    rows = (
+        [title, "today's" if r.engine == "hivfit" else code(r.engine), f"{r.seconds:.0f}", r.detail]
+        for benchmark, title in _WHOLE_RUNS.items()
+        for r in _timings(benchmark).itertuples()
+    )
+    return table(["run", "code", "wall seconds", "what it used and gave"], rows)
+
+
+def app_answers() -> list[str]:
+    rows = (
+        [r.model, "today's" if r.engine == "hivfit" else code(r.engine), _number(r.seconds), r.detail]
+        for r in _timings("app").itertuples()
+    )
+    return table(["what is timed", "code", "wall seconds", "detail"], rows)
 
 
 def gradient_against_peers() -> list[str]:
-    def row(model: str, seconds: pd.Series) -> list[str]:
-        ours = seconds["hivfit"]
-        peers = (f"{_number(1e6 * seconds[peer])} ({_number(seconds[peer] / ours)}×)" for peer in _PEERS)
-        return [code(model), _number(1e6 * ours), *peers]
-
-    rows = (row(str(model), seconds) for model, seconds in _seconds("gradient").iterrows())
-    return table(["model", "hivfit", *_PEERS.values()], rows)
-
-
-def gradient_in_a_fit() -> list[str]:
-    tasks = _seconds("checkout_solve"), _seconds("checkout_likelihood")
+    steps = _timings("gradient").set_index(["model", "engine"])["detail"]
     rows = (
-        [code(model), *(_number(1e6 * task.loc[model, "hivfit"]) for task in tasks)]
-        for model in tasks[0].index
+        [
+            code(str(model)),
+            f"{_number(1e6 * seconds['hivfit'])}: {steps[model, 'hivfit']}",
+            f"{_beside(seconds['diffrax'], seconds['hivfit'], 1e6)}: {steps[model, 'diffrax']}",
+            *(_beside(seconds[peer], seconds["hivfit"], 1e6) for peer in ("jax_rk4", "pymc_ode")),
+        ]
+        for model, seconds in _seconds("gradient").iterrows()
     )
-    return table(["model", "the solve with its adjoint", "the log likelihood with its gradient"], rows)
+    return table(["model", "hivfit", "diffrax", "JAX RK4", "`pymc.ode`"], rows)
+
+
+def fits_against_numpyro() -> list[str]:
+    ours = _seconds("fit")["hivfit"]
+    rows = (
+        [code(r.model), _number(ours[r.model]), _beside(r.seconds, ours[r.model]), r.detail]
+        for r in _timings("fit").query("engine != 'hivfit'").itertuples()
+    )
+    return table(["model", "hivfit", "NumPyro", "NumPyro's run"], rows)
 
 
 WRITERS: dict[str, Callable[[], list[str]]] = {
@@ -261,6 +295,6 @@ WRITERS: dict[str, Callable[[], list[str]]] = {
     for writer in (
         *(against_spectrum, other_groups, convergence, calibration, three_surveys, splits, against_epp),
         *(against_atomica, modelled_spending, simulated_counts, case_reports),
-        *(gradient_against_peers, gradient_in_a_fit),
+        *(whole_runs, app_answers, gradient_against_peers, fits_against_numpyro),
     )
 }
