@@ -34,7 +34,7 @@ def write_provenance(path: Path, input_hash: str, made: Iterable[Path]) -> None:
     write_json(path, {"input_hash": input_hash, "files": {file.as_posix(): _checksum(file) for file in made}})
 
 
-def _is_fresh(provenance: Path, input_hash: str) -> bool:
+def is_fresh(provenance: Path, input_hash: str) -> bool:
     try:
         record = read_json(provenance)
         made = record["files"].items()
@@ -50,7 +50,7 @@ def trigger(job: str, input_hash: str | None) -> Path:
     """
     # Snakemake lists a folder once, and would miss a file that is added to it later.
     path, provenance = Path(".snakemake/triggers", job, "trigger"), Path(provenance_path(job))
-    if input_hash is not None and _is_fresh(provenance, input_hash):
+    if input_hash is not None and is_fresh(provenance, input_hash):
         if not path.exists():
             write_text(path, "")
         os.utime(path, (1, 1))

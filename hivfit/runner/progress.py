@@ -90,6 +90,12 @@ class RunProgress:
                 f"{self._names.get(_country(job), '')} is ready: results/{_country(job)}/report.html. {left}"
             )
 
+    def snapshot(self) -> tuple[float, list[str]]:
+        """The share of the work that is done, and the jobs under way."""
+        with self._lock:
+            done, total = self._work()
+            return done / (total or 1), list(self._running)
+
     def end(self) -> str:
         """Returns how long the run took."""
         if self._live:
