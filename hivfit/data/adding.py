@@ -46,8 +46,13 @@ def worth_adding(reading: Reading, existing: dict[str, Path]) -> list[str]:
     return countries if any(map(areas.country_code, countries)) else useful
 
 
-def add_series(new: pd.DataFrame, folder: Path, current: Path | None, *, overwrite: bool) -> str:
-    """`new` is one area's rows and `current` its file, if it has one. Returns what was done."""
+def add_series(
+    new: pd.DataFrame, folder: Path, current: Path | None, *, overwrite: bool, always_keep: bool = False
+) -> str:
+    """`new` is one area's rows and `current` its file, if it has one. Returns what was done.
+
+    The earlier file is kept if anything in it would be lost, or else only if `always_keep`.
+    """
     target = folder / f"{areas.folder_name(new['country'].iloc[0])}.csv"
     if current is None:
         if target.exists():
@@ -77,7 +82,7 @@ def add_series(new: pd.DataFrame, folder: Path, current: Path | None, *, overwri
         series[key], changed = rows, changed + 1
     if not changed:
         return f"{current}: already has these figures"
-    kept = "" if lossless else f"; the earlier file is now {_keep(current)}"
+    kept = "" if lossless and not always_keep else f"; the earlier file is now {_keep(current)}"
     table = with_combined(pd.concat(series.values()).sort_values([*_SERIES, "year"]), [])
     write_text(target, to_csv(as_stored(table)))
     if not current.samefile(target):
