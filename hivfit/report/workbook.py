@@ -44,24 +44,13 @@ def _shortened(value: Any) -> Any:
     return float(f"{value:.7g}") if isinstance(value, float) and not value.is_integer() else value
 
 
-class MainTables:
+class SafeWorkbook:
+    """Its text stays text."""
+
     def __init__(self) -> None:
-        self.book, self._sheets = Workbook(write_only=True), {}
-        explained = self._sheet("columns", ["sheet", "column", "meaning"], [16, 20, 130])
-        for name, (_, note) in _SHEETS.items():
-            schema = SUMMARY_TABLES[name]
-            self._append(explained, [name, "", f"{schema.meaning} {note}".strip()])
-            for column in schema.columns:
-                self._append(explained, [name, column.name, column.meaning])
-            self._sheets[name] = self._sheet(name, schema.names, [18] * len(schema.names))
+        self.book = Workbook(write_only=True)
 
-    def add(self, name: str, rows: pd.DataFrame) -> None:
-        if name in self._sheets and len(rows):
-            query, _ = _SHEETS[name]
-            for row in (rows.query(query) if query else rows).astype(object).to_numpy():
-                self._append(self._sheets[name], row)
-
-    def _sheet(self, name: str, header: Sequence[str], widths: Sequence[int]) -> Any:
+    def sheet(self, name: str, header: Sequence[str], widths: Sequence[int]) -> Any:
         sheet = self.book.create_sheet(name)
         sheet.freeze_panes = "A2"
         for number, width in enumerate(widths, 1):
@@ -72,7 +61,7 @@ class MainTables:
         sheet.append(cells)
         return sheet
 
-    def _append(self, sheet: Any, values: Sequence[Any]) -> None:
+    def append(self, sheet: Any, values: Sequence[Any]) -> None:
         sheet.append([self._cell(sheet, value) for value in values])
 
     def _cell(self, sheet: Any, value: Any) -> Any:
@@ -82,6 +71,25 @@ class MainTables:
         cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", value))
         cell.data_type, cell.number_format = "s", "@"
         return cell
+
+
+class MainTables(SafeWorkbook):
+    def __init__(self) -> None:
+        super().__init__()
+        self._sheets = {}
+        explained = self.sheet("columns", ["sheet", "column", "meaning"], [16, 20, 130])
+        for name, (_, note) in _SHEETS.items():
+            schema = SUMMARY_TABLES[name]
+            self.append(explained, [name, "", f"{schema.meaning} {note}".strip()])
+            for column in schema.columns:
+                self.append(explained, [name, column.name, column.meaning])
+            self._sheets[name] = self.sheet(name, schema.names, [18] * len(schema.names))
+
+    def add(self, name: str, rows: pd.DataFrame) -> None:
+        if name in self._sheets and len(rows):
+            query, _ = _SHEETS[name]
+            for row in (rows.query(query) if query else rows).astype(object).to_numpy():
+                self.append(self._sheets[name], row)
 
 
 @contextmanager
