@@ -5,15 +5,18 @@
   const [svg, readout, message] = ["chart", "chart-readout", "chart-message"].map(byId);
   const select = { model: byId("model"), scenario: byId("scenario"), indicator: byId("indicator") };
   const COLOUR = { statusQuo: "#0072B2", scenario: "#D55E00" };
-  const HEIGHT = 340;
-  // The lighter band can run far above the likely range, so the axis stops at this multiple of that.
-  const HEADROOM = 2;
-  const MARGIN = { left: 52, right: 20, top: 26, bottom: 28 };
   const full = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
-  const short = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
-  const [MEDIAN, LOWER, UPPER, LIKELY_LOWER, LIKELY_UPPER] = [1, 2, 3, 4, 5];
+  const { MEDIAN, LIKELY_LOWER, LIKELY_UPPER } = BandChart.COLUMNS;
   const allYears = byId("history");
-  let view = null;
+  const chart = new BandChart(svg, readout, {
+    height: 340,
+    locale: "en",
+    value: (line, point) => {
+      const [median, lower, upper] = [MEDIAN, LIKELY_LOWER, LIKELY_UPPER].map((column) => full.format(point[column]));
+      return `${line.name}: ${median} (likely ${lower} to ${upper}).`;
+    },
+    dot: (value) => `Published: ${full.format(value)}.`,
+  });
 
   const ageOf = (curve) => (curve.age === "adults" ? "15+" : curve.age);
 
@@ -46,22 +49,6 @@
 
   function fill(element, names, label) {
     element.replaceChildren(...names.map((name) => new Option(label(name), name)));
-  }
-
-  function add(tag, attributes, text) {
-    const element = document.createElementNS(svg.namespaceURI, tag);
-    for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-    if (text !== undefined) element.textContent = text;
-    return svg.appendChild(element);
-  }
-
-  function ticks(low, high, count) {
-    const rough = (high - low) / count;
-    const power = 10 ** Math.floor(Math.log10(rough));
-    const step = [1, 2, 5, 10].map((m) => m * power).find((size) => size >= rough);
-    const found = [];
-    for (let k = Math.ceil(low / step); k * step <= high; k++) found.push(k * step);
-    return found;
   }
 
   function points(curve, from) {
@@ -117,61 +104,11 @@
     const first = Object.values(data.curves)[0].first;
     const chosen = chosenLines(allYears.checked ? 0 : first - 4);
     const { lines, notes, published } = chosen;
-    const width = Math.min(svg.parentElement.clientWidth || 900, 900);
-    svg.replaceChildren();
-    svg.setAttribute("viewBox", `0 0 ${width} ${HEIGHT}`);
     message.textContent = [...new Set(notes)].join(" ");
     message.hidden = !notes.length;
     describe(chosen);
-    const all = lines.flatMap((line) => line.points);
-    view = null;
-    readout.textContent = all.length ? "Point at the chart, or use the arrow keys, for values." : "";
-    if (!all.length) return;
-
-    const [low, high] = [Math.min, Math.max].map((pick) => pick(...all.map((p) => p[0])));
-    const highest = (column) => Math.max(...all.map((p) => p[column]), ...published.map((p) => p[1]), 1e-9);
-    const top = 1.05 * Math.min(highest(UPPER), HEADROOM * highest(LIKELY_UPPER));
-    const x = (year) => MARGIN.left + ((year - low) / (high - low || 1)) * (width - MARGIN.left - MARGIN.right);
-    const y = (value) => HEIGHT - MARGIN.bottom - Math.min(value / top, 1) * (HEIGHT - MARGIN.top - MARGIN.bottom);
-    for (const value of ticks(0, top, 6)) {
-      add("line", { x1: x(low), x2: x(high), y1: y(value), y2: y(value), stroke: value ? "#e6e6e6" : "#555" });
-      add("text", { x: MARGIN.left - 6, y: y(value) + 4, "text-anchor": "end" }, short.format(value));
-    }
-    for (const year of ticks(low, high + 0.1, width / 80).filter(Number.isInteger)) {
-      add("text", { x: x(year), y: HEIGHT - 8, "text-anchor": "middle" }, year);
-    }
-    add("text", { x: 0, y: 13 }, data.indicators[select.indicator.value].unit);
-    for (const line of lines) {
-      const path = (column) => line.points.map((p) => `${x(p[0])},${y(p[column])}`);
-      for (const [lower, upper, opacity] of [[LOWER, UPPER, 0.08], [LIKELY_LOWER, LIKELY_UPPER, 0.24]]) {
-        add("polygon", { points: [...path(lower), ...path(upper).reverse()].join(" "), fill: line.colour, opacity });
-      }
-      const stroke = { stroke: line.colour, "stroke-width": 2.2, "stroke-dasharray": line.dash };
-      add("polyline", { points: path(MEDIAN).join(" "), fill: "none", ...stroke });
-    }
-    for (const [year, value] of published) add("circle", { cx: x(year), cy: y(value), r: 2.6, fill: "#1a1a1a" });
-    const cursor = add("line", { y1: MARGIN.top, y2: y(0), stroke: "#555", visibility: "hidden" });
-    view = { lines, published, low, high, x, width, cursor, year: high };
-  }
-
-  function show(year) {
-    view.year = Math.min(view.high, Math.max(view.low, Math.round(year)));
-    for (const end of ["x1", "x2"]) view.cursor.setAttribute(end, view.x(view.year));
-    view.cursor.setAttribute("visibility", "visible");
-    const at = (list) => list.find((p) => p[0] === view.year);
-    const parts = view.lines.filter((line) => at(line.points)).map((line) => {
-      const [median, lower, upper] = [MEDIAN, LIKELY_LOWER, LIKELY_UPPER].map((column) => full.format(at(line.points)[column]));
-      return `${line.name}: ${median} (likely ${lower} to ${upper}).`;
-    });
-    if (at(view.published)) parts.push(`Published: ${full.format(at(view.published)[1])}.`);
-    readout.textContent = `${view.year}. ${parts.join(" ")}`;
-  }
-
-  function point(event) {
-    if (!view) return;
-    const box = svg.getBoundingClientRect();
-    const across = ((event.clientX - box.left) / box.width) * view.width;
-    show(view.low + ((across - MARGIN.left) / (view.x(view.high) - MARGIN.left)) * (view.high - view.low));
+    chart.draw(lines, published, data.indicators[select.indicator.value].unit);
+    readout.textContent = chart.view ? "Point at the chart, or use the arrow keys, for values." : "";
   }
 
   fill(select.model, data.order.models, (name) => data.titles[name] + (data.models[name] === "ok" ? "" : " (not converged)"));
@@ -181,11 +118,6 @@
   for (const control of [...Object.values(select), allYears]) {
     for (const action of [draw, remember]) control.addEventListener("change", action);
   }
-  for (const name of ["pointermove", "pointerdown"]) svg.addEventListener(name, point);
-  svg.addEventListener("keydown", (event) => {
-    const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-    if (view && step) show(view.year + step);
-  });
   addEventListener("resize", draw);
   byId("explore").addEventListener("toggle", draw);
   draw();
