@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from hivfit import __version__
-from hivfit.cli import analysis, as_written, data, models, workflow
+from hivfit.cli import analysis, as_written, data, live, models, workflow
 from hivfit.errors import HivfitError
 
 app = typer.Typer(
@@ -19,6 +19,7 @@ app = typer.Typer(
 )
 for command in (
     workflow.quick,
+    live.app,
     data.read,
     data.add,
     models.models,

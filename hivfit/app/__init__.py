@@ -1,0 +1,1 @@
+"""The live page of `hivfit app`: a thin layer over the `Forecaster` and the workflow."""
