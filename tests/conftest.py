@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -7,7 +8,9 @@ import pandas as pd
 import pytest
 import synthetic
 from hypothesis import settings
+from playwright.sync_api import sync_playwright
 from running import HOSTILE, MARKUP, ROOT, Workspace, documented
+from served_app import ServedFolder
 from threadpoolctl import threadpool_limits
 
 from hivfit.assessment.summary import summarise
@@ -98,6 +101,32 @@ def report(structured_fit, kenya_fit):
     money, checks = Money(budgets={"multiples": [0.2, 1]}), stacked([one.tables["checks"] for one in results])
     outlook = Forecaster.all_tables([fit for fit, _ in fits], options, money.costs, pd.DataFrame(), checks)
     return CountryReport(fit.data, [], results, [outlook, allocate(fits[0][0], options, money)], options)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if program is None:
+        pytest.skip("no Chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture(scope="session")
+def served_folder(tmp_path_factory, report, structured_fit, kenya_fit):
+    """The app, on a folder that has the fits of `report`."""
+    folder = ServedFolder(tmp_path_factory.mktemp("app"))
+    folder.write_results(report, [structured_fit[0], kenya_fit("viral_load")[0]])
+    with folder.serving():
+        yield folder
+
+
+@pytest.fixture
+def served(served_folder, monkeypatch):
+    """The same, as the current directory. Its config and data are put back afterwards."""
+    monkeypatch.chdir(served_folder.path)
+    yield served_folder
+    served_folder.restore()
 
 
 @pytest.fixture(scope="session")

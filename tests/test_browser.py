@@ -1,6 +1,5 @@
 import io
 import re
-import shutil
 from pathlib import Path
 from urllib.parse import unquote, urlparse
 
@@ -8,7 +7,6 @@ import pandas as pd
 import pycountry
 import pytest
 from model_pages import write_model_page
-from playwright.sync_api import sync_playwright
 from pypdf import PdfReader
 from running import HOSTILE
 
@@ -27,15 +25,6 @@ OF_A_COUNTRY = [
 ]
 PAGES = ["index.html", "papers/index.html", *OF_A_COUNTRY]
 CLIPPED = Path(__file__).with_name("clipped.js").read_text()
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if program is None:
-        pytest.skip("no Chromium on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
 
 
 @pytest.fixture

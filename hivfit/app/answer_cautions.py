@@ -5,6 +5,8 @@ from dataclasses import replace
 from hivfit.app.fitted_country import FittedCountry
 from hivfit.app.live_forecast import Answer, Asked
 from hivfit.app.phrases import AppLanguage
+from hivfit.interventions.levers.care import Interruption, Testing
+from hivfit.interventions.levers.cascade_targets import ArtLost
 from hivfit.interventions.scenarios import all_parts
 from hivfit.report.cautions import model_warnings, scenario_warnings
 from hivfit.report.epidemic_findings import EpidemicFindings
@@ -16,7 +18,7 @@ def alerts(country: FittedCountry, model: str, words: AppLanguage) -> list[str]:
     """Reasons not to quote anything."""
     titles = country.report.model_titles
     stale = [titles[name] for name in country.stale_among(model)]
-    found = []
+    found = [words.phrase("being_remade")] * country.is_being_remade
     if stale:
         is_all = len(stale) > 1 and len(stale) == len(country.fits.all)
         found.append(
@@ -69,6 +71,9 @@ def of_scenario(country: FittedCountry, asked: Asked, answer: Answer, words: App
     found = [
         translated.get(text, text) for text in scenario_warnings(selection).get((asked.model, asked.name), [])
     ]
+    parts = all_parts(asked.name, asked.settings.scenarios)
+    if any(part.levers.get(ArtLost.key) or part.levers.get(Interruption.key) for part in parts):
+        found.append(words.phrase("warn_art_loss"))
     if answer.lacking:
         found.insert(
             0, words.phrase("some_members", models=words.quoted(*map(titles.__getitem__, answer.members)))
@@ -78,8 +83,7 @@ def of_scenario(country: FittedCountry, asked: Asked, answer: Answer, words: App
         if model in answer.members and (topics := selection.disputed(asked.name, model)):
             named = "; ".join(map(words.topic, topics))
             found.append(words.phrase("warn_differs", model=words.quoted(titles[model]), topics=named))
-    parts = all_parts(asked.name, asked.settings.scenarios)
-    if answer.members != ["structured"] and any("testing" in part.levers for part in parts):
+    if answer.members != ["structured"] and any(Testing.key in part.levers for part in parts):
         found.append(words.phrase("warn_testing"))
     for note in ("unpriced", "beyond_reach"):
         if answer.costs and (named := answer.costs[0][note]):

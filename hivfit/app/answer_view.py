@@ -126,7 +126,7 @@ class AnswerView:
 
     def _rests_on(self, names: str) -> str:
         titles, members = self.country.report.model_titles, names.split()
-        if len(members) > 2:
+        if len(members) > 1:
             return self.words.phrase("count_of_models", count=len(members))
         return self.words.quoted(*(titles[name] for name in members))
 
@@ -166,7 +166,7 @@ class AnswerView:
         return [
             words.phrase("totals_note"),
             how,
-            *[words.phrase("illustrative")] * bool(line["illustrative"]),
+            *[words.phrase("costs_illustrative")] * bool(line["illustrative"]),
         ]
 
     def _averted(self, line: Row) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The best plan for a yearly total, from the country's own spending sheet, in the report's words."""
 
+import gc
 from dataclasses import replace
 from typing import Any
 
@@ -37,7 +38,10 @@ def _tables(country: FittedCountry, fit: Fit, amount: float | None, words: AppLa
         check_money(money, country.settings.horizon, [fit.model])
     except HivfitError as error:
         raise ControlError({"amount": str(error)}) from None
-    return allocate(fit, country.settings, money)
+    tables = allocate(fit, country.settings, money)
+    # A plan's arrays are held in cycles.
+    gc.collect()
+    return tables
 
 
 def _programme(line: dict[str, Any], words: AppLanguage) -> dict[str, Any]:
@@ -65,6 +69,8 @@ def budget_view(country: FittedCountry, amount: float | None, words: AppLanguage
     assert finding
     plan = rows(tables["allocation"], plan=OPTIMAL)
     best, is_paid_for = plan[0], not plan[0]["shortfall"]
+    # The report points to these, and the page gives them in place.
+    notes = [line["note"] for line in rows(tables.get("spending_notes"))]
     caption = words.phrase(
         "plan_caption",
         model=words.quoted(fit.model.title),
@@ -73,10 +79,10 @@ def budget_view(country: FittedCountry, amount: float | None, words: AppLanguage
         last=best["end"],
     )
     return {
-        "title": finding.title,
+        "title": finding.title if is_paid_for else words.phrase("total_too_small"),
         "against_today": _against_today(best, words) if is_paid_for and amount else "",
         "sentences": finding.sentences,
-        "warnings": [*finding.warnings, *(line["note"] for line in rows(tables.get("spending_notes")))],
+        "warnings": [text for text in finding.warnings if text != words.phrase("budget_notes")] + notes,
         "alerts": alerts(country, fit.model.name, words),
         "today": sum(line["spend_today"] for line in plan),
         "amount": best["amount"],

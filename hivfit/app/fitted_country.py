@@ -17,7 +17,17 @@ from hivfit.tables import gather, read_tables, rows
 RESULTS = Path("results")
 _OF_EACH_MODEL = ("posterior.nc", "tables.json")
 # The tables of the forecast that the report's warnings rest on.
-_OUTLOOK = ("weights", "forecast", "status_quo", "impact", "goals", "r0", "revision", "anchors", "backtest_scores")
+_OUTLOOK = (
+    "weights",
+    "forecast",
+    "status_quo",
+    "impact",
+    "goals",
+    "r0",
+    "revision",
+    "anchors",
+    "backtest_scores",
+)
 # Copying a folder gives its files slightly different dates.
 _COPYING_SECONDS = 30
 
@@ -77,6 +87,7 @@ class FittedCountry:
         self.fits.use(self.settings, self.money.costs)
         self.report = CountryReport(self.fits.any.data, [], results, [outlook], self.settings)
         self.model_cautions: dict[tuple[str, str], list[str]] = {}
+        self.is_being_remade = False
         self.failed_checks = rows(checked, passed=False)
         self.stale = [name for name in models if not self._is_fresh(plan, name)]
         forecast_made = (folder / "forecast.json").stat().st_mtime

@@ -19,7 +19,7 @@ from hivfit.projection.art_count import counts_all_adults
 from hivfit.projection.projection import Projector
 
 # A slider covers the usual range, and its box takes any valid level.
-_SLIDER_MULTIPLE, _SLIDER_SHARE_OF_UNINFECTED, _SLIDER_OF_TODAY = 4, 0.2, 1.5
+_SLIDER_MULTIPLE, _SLIDER_SHARE_OF_UNINFECTED, _SLIDER_OF_TODAY = 4, 0.1, 1.5
 
 
 class Level(NamedTuple):
@@ -41,9 +41,11 @@ def _of_target(projector: Projector, target: Target, people: TargetPopulation) -
 
 
 def _uninfected(projector: Projector, people: TargetPopulation) -> np.ndarray:
-    """By stratum, with none outside these people."""
+    """By stratum, with none outside the adults among these people."""
     held = projector.levers.status_quo
-    return held.uninfected(np.array([held.problem.last_data_year])) * people.among(held.model)
+    return (
+        held.uninfected(np.array([held.problem.last_data_year])) * people.among(held.model) * held.aged("15+")
+    )
 
 
 def _level(projector: Projector, key: str, people: TargetPopulation) -> Level | None:
@@ -70,6 +72,14 @@ def _level(projector: Projector, key: str, people: TargetPopulation) -> Level | 
 
 def _summary(draws: np.ndarray) -> dict[str, Any]:
     return {"median": float(np.median(draws)), **likely_range(draws)}
+
+
+def _written(summary: dict[str, Any], words: AppLanguage, digits: int) -> str:
+    """With its likely range, unless that is too narrow to print."""
+    median, lower, upper = (
+        words.number(summary[part], digits) for part in ("median", "likely_lower", "likely_upper")
+    )
+    return median if lower == upper else words.phrase("range", median=median, lower=lower, upper=upper)
 
 
 def _is_absolute(lever: type[Lever], form: Form, level: Level) -> bool:
@@ -103,7 +113,7 @@ def _of_lever(change: Change, projectors: list[Projector], words: AppLanguage) -
             "today",
             what=words.phrase(f"today_{level.of}") if known else words.label(LEVERS[level.of].label),
             year=projector.trajectories.problem.last_data_year,
-            level=words.span(summary, percent=not level.is_people),
+            level=_written(summary, words, 3) if level.is_people else words.span(summary, percent=True),
         )
         if len(projectors) > 1:
             text += " " + words.phrase("today_from", model=words.quoted(projector.levers.model.title))
@@ -114,8 +124,7 @@ def _of_parameter(change: Change, projector: Projector, words: AppLanguage) -> d
     held = projector.levers.status_quo
     column = list(held.model.parameters).index(change.parameter)
     summary = _summary(held.trajectories.rates[:, held.now, column])
-    is_fixed = summary["likely_lower"] == summary["likely_upper"]
-    level = words.number(summary["median"]) if is_fixed else words.span(summary)
+    level = _written(summary, words, 2)
     text = words.phrase("today", what=change.parameter, year=held.problem.last_data_year, level=level)
     if change.form is Form.MULTIPLE:
         return {"text": text, "at_rest": 1, "most": _SLIDER_MULTIPLE}

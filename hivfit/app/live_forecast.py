@@ -97,7 +97,9 @@ class LiveForecaster(Forecaster):
 
     def answer(self, asked: Asked, checkpoint: Checkpoint) -> Answer:
         key = asked.key
-        self.answers[key] = self.answers.pop(key) if key in self.answers else self._worked_out(asked, checkpoint)
+        self.answers[key] = (
+            self.answers.pop(key) if key in self.answers else self._worked_out(asked, checkpoint)
+        )
         if len(self.answers) > _MOST_ANSWERS:
             del self.answers[next(iter(self.answers))]
         return self.answers[key]

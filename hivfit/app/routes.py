@@ -146,6 +146,7 @@ def save() -> Json:
 def budget() -> Json:
     question = _given(BudgetQuestion)
     with _services().turns.taken(question.tab, question.serial):
+        _services().folder.make_room()
         return budget_view(_services().folder.country(question.country), question.amount, _words())
 
 
@@ -157,6 +158,7 @@ def upload() -> Json:
 
 def _new_country() -> NewCountry:
     choices, words = _given(ReadingChoices), _words()
+    _services().folder.make_room()
     return NewCountry(_services().uploads.paths(choices.upload, words), choices, words)
 
 

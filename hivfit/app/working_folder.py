@@ -101,6 +101,12 @@ class WorkingFolder:
         names = [self.file(key).country, *others, *(self.config().countries or ())]
         return list({identity(name): name for name in reversed(names)}.values())
 
+    def make_room(self, keeping: str = "") -> None:
+        """For other work that takes much memory."""
+        with self._lock:
+            for key in self._loaded.keys() - {keeping}:
+                self._loaded[key][-1].fits.release()
+
     def country(self, key: str) -> FittedCountry:
         """A run removes results before it makes them anew, so while one lasts the fits in memory serve."""
         with self._lock:
@@ -110,11 +116,11 @@ class WorkingFolder:
                 _versions(result_files(key)),
             )
             fits = None
-            for other in self._loaded.keys() - {key}:
-                self._loaded[other][-1].fits.release()
+            self.make_room(keeping=key)
             if key in self._loaded:
                 had_inputs, had_results, country = self._loaded[key] = self._loaded.pop(key)
-                if self._is_being_run() or (had_inputs, had_results) == (inputs, results):
+                country.is_being_remade = self._is_being_run() and had_results != results
+                if country.is_being_remade or (had_inputs, had_results) == (inputs, results):
                     return country
                 fits = country.fits if had_results == results else None
                 del self._loaded[key], country

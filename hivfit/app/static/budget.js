@@ -33,9 +33,10 @@ function showPlan(plan) {
   const headings = ["programme", "spend_today", "spend_planned", "advice"].map((key) => say(key));
   byId("plan").replaceChildren(
     element("h3", {}, plan.title),
-    element("p", {}, element("b", {}, plan.against_today), " ", plan.sentences.join(" ")),
-    ...(rows.length ? [element("p", { className: "soft" }, plan.caption), table(headings, rows)] : []),
+    element("p", {}, plan.sentences.join(" ")),
+    element("p", {}, element("b", {}, plan.against_today)),
     ...plan.warnings.map((text) => notice(text)),
+    ...(rows.length ? [element("p", { className: "soft" }, plan.caption), table(headings, rows)] : []),
   );
 }
 

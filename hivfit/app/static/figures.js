@@ -24,12 +24,12 @@ export class Figure {
   constructor(parent, height, { downloads = false } = {}) {
     this.svg = document.createElementNS(SVG, "svg");
     for (const [name, value] of Object.entries({ tabindex: 0, role: "img" })) this.svg.setAttribute(name, value);
-    [this.title, this.caption, this.readout] = [element("h3"), element("figcaption"), element("p", { "aria-live": "polite" })];
+    [this.title, this.caption, this.readout] = [element("h3"), element("p", { className: "soft" }), element("p", { "aria-live": "polite" })];
     this.buttons = (downloads ? ["PNG", "SVG"] : []).map((kind) => button(kind, () => savePicture(this.svg, this.content, kind), { className: "link" }));
-    this.element = element("figure", {}, element("header", {}, this.title, this.buttons), this.svg, this.readout, this.caption);
+    this.element = element("figure", {}, this.title, this.svg, element("div", { className: "under" }, this.caption, this.buttons), this.readout);
     parent.append(this.element);
     const dot = (value) => say("readout_published", { value: number.format(value) });
-    this.chart = new BandChart(this.svg, this.readout, { height, locale, value: readOut, dot });
+    this.chart = new BandChart(this.svg, this.readout, { height, locale, likelyOnly: true, value: readOut, dot });
     new ResizeObserver(() => this.content && this.element.clientWidth !== this.width && this.draw(this.content)).observe(this.element);
   }
 

@@ -44,7 +44,7 @@ expected_future: Expected future
 set_against: "Set against: {name}."
 not_represented: "This scenario is not represented in the chosen model, which lacks: {reasons}."
 pin_unusable: This scenario does not fit the chosen country.
-count_of_models: "{count} models, by their weights"
+count_of_models: "{count} weighted models"
 rests_on: Rests on {models}.
 some_members: Not every model can run this scenario. It rests on {models}, and so does the line that it is set against.
 unlike_models: These scenarios rest on different models, so do not rank them. To compare them, choose one model that runs them all.
@@ -52,6 +52,7 @@ other_models: The config names other models than those that were fitted, so the 
 stale: "Out of date: {models}. The data, the settings or hivfit have changed since the fit. Fit again before you quote this."
 stale_all: These fits are out of date. The data, the settings or hivfit have changed since they were made. Fit again before you quote this.
 unfinished: The last run did not finish, so the warnings here may be an earlier fit's. Fit again before you quote this.
+being_remade: A run is making this country's results anew. Until it ends, these numbers are from the earlier fits and settings.
 mark_stale: out of date
 mark_unconverged: not converged
 unpriced: "No price is counted for: {names}. The cost is therefore too low."
@@ -70,6 +71,7 @@ is_illustrative: Illustrative costs.
 is_partial: Partly unpriced or extrapolated.
 totals_note: Infections and deaths averted are medians, with their likely ranges (80%).
 costs_note: Money and DALYs are means for all ages, at {prices} prices, and count treatment saved or added. Spending in the chosen years is not discounted. The added cost and the DALYs are discounted by {discount} a year to {year}, and include the rest of the lives of those with HIV in {horizon}.
+costs_illustrative: The unit costs are illustrative, so give your own before you quote any money.
 no_costs: There are no costs, since they need a model that follows people past 50.
 columns_note: likely_lower and likely_upper hold 80%. lower and upper hold 95%, and allow for a later revision of the published estimates. A reference line is what its scenario is set against, on the same models.
 counts_per_head: The country's file has no population, so counts and money are per 100,000 people aged 15-49.
@@ -89,6 +91,9 @@ title_taken: The config already has a scenario with this title. Give another.
 cannot_insert: "The config is laid out in a way that cannot be added to safely, and is unchanged. Add this under scenarios yourself: {lines}"
 
 give_amount: Give an amount above 0.
+total_too_small: This total cannot pay for the overheads and the protected programmes
+# In place of the report's own.
+budget_smaller: The table has the smaller moves.
 no_sheet: "A budget needs this country's own spending sheet. Run “hivfit programmes --spending > my_spending.csv”, fill it in, and add this line to config/config.yaml: by_country: {{{country}: {{budgets: {{spending: my_spending.csv}}}}}}"
 no_planning_model: A budget needs a fit of a model with strata. Add structured to the config's models, and fit again.
 plan_caption: "{currency} a year, once the moves are over, for {first}-{last} on the model {model}. The advice is against today's proportions, with the chance that it pays."
@@ -206,7 +211,7 @@ page:
   edit: Edit
   edit_named: Edit “{name}”
   from_models: From {models}
-  bands_note: Lines are medians. The darker band is the likely range (80%). The lighter is 95%, allows for any later revision of published estimates, and may run off the top. Pinned scenarios are drawn without bands.
+  bands_note: Lines are medians. Bands are likely ranges (80%), and do not allow for a later revision of the published estimates. Pinned scenarios are drawn without bands.
   readout_hint: Point at a chart, or use the arrow keys on it, for values.
   readout: "{name}: {median} (likely {lower} to {upper})."
   published: Published

@@ -122,6 +122,7 @@ other_models: La configuration nomme d'autres modèles que ceux qui ont été aj
 stale: "Périmé : {models}. Les données, les réglages ou hivfit ont changé depuis l'ajustement. Ajustez de nouveau avant de citer ces chiffres."
 stale_all: Ces ajustements sont périmés. Les données, les réglages ou hivfit ont changé depuis. Ajustez de nouveau avant de citer ces chiffres.
 unfinished: Le dernier calcul n'a pas abouti ; les avertissements peuvent venir d'un ajustement antérieur. Ajustez de nouveau avant de citer ces chiffres.
+being_remade: Un calcul refait les résultats de ce pays. Jusqu'à sa fin, ces chiffres viennent des ajustements et des réglages antérieurs.
 mark_stale: périmé
 mark_unconverged: non convergé
 unpriced: "Aucun prix n'est compté pour : {names}. Le coût est donc trop bas."
@@ -140,6 +141,7 @@ is_illustrative: Coûts illustratifs.
 is_partial: En partie sans prix ou extrapolé.
 totals_note: Les infections et les décès évités sont des médianes, avec leur fourchette probable (80 %).
 costs_note: Les montants et les AVCI sont des moyennes tous âges, aux prix de {prices}, et comptent le traitement économisé ou ajouté. La dépense des années choisies n'est pas actualisée. Le coût ajouté et les AVCI sont actualisés à {discount} par an en {year}, et incluent le reste de la vie des personnes vivant avec le VIH en {horizon}.
+costs_illustrative: Les coûts unitaires sont illustratifs ; donnez les vôtres avant de citer un montant.
 no_costs: Il n'y a pas de coûts, car ils exigent un modèle qui suit les personnes après 50 ans.
 columns_note: likely_lower et likely_upper portent 80 %. lower et upper portent 95 %, et tiennent compte d'une révision des estimations publiées. Une ligne « reference » est ce à quoi son scénario est comparé, sur les mêmes modèles.
 counts_per_head: Le fichier du pays n'a pas de population ; les effectifs et les montants sont pour 100 000 personnes de 15-49 ans.
@@ -159,6 +161,8 @@ title_taken: La configuration a déjà un scénario de ce titre. Donnez-en un au
 cannot_insert: "La disposition de la configuration ne permet pas un ajout sûr ; elle est inchangée. Ajoutez vous-même ceci sous scenarios : {lines}"
 
 give_amount: Donnez un montant supérieur à 0.
+total_too_small: Ce total ne couvre pas les frais généraux et les programmes protégés
+budget_smaller: Le tableau ci-dessous donne les transferts plus petits.
 no_sheet: "Un budget exige la feuille de dépenses du pays. Lancez « hivfit programmes --spending > my_spending.csv », remplissez-la, et ajoutez cette ligne à config/config.yaml : by_country: {{{country}: {{budgets: {{spending: my_spending.csv}}}}}}"
 no_planning_model: Un budget exige l'ajustement d'un modèle stratifié. Ajoutez structured aux modèles de la configuration, puis ajustez de nouveau.
 plan_caption: "{currency} par an, une fois les transferts achevés, pour {first}-{last}, sur le modèle {model}. Le conseil s'entend face à la répartition actuelle, avec la probabilité qu'il soit payant."
@@ -276,7 +280,7 @@ page:
   edit: Modifier
   edit_named: Modifier « {name} »
   from_models: D'après {models}
-  bands_note: Les courbes sont des médianes. La bande foncée est la fourchette probable (80 %). La bande claire porte 95 %, tient compte d'une révision des estimations publiées, et peut dépasser le cadre. Les scénarios épinglés sont tracés sans bande.
+  bands_note: Les courbes sont des médianes. Les bandes sont les fourchettes probables (80 %), hors révision ultérieure des estimations publiées. Les scénarios épinglés sont tracés sans bande.
   readout_hint: Pointez un graphique, ou utilisez-y les flèches du clavier, pour lire les valeurs.
   readout: "{name} : {median} (probable : {lower} à {upper})."
   published: Publié

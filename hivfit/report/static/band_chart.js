@@ -7,6 +7,7 @@ class BandChart {
   static HEADROOM = 2;
 
   // `options` are its height and locale, and the readout's sentences for a line's `value` and for a `dot`.
+  // With `likelyOnly`, the lighter band is left out.
   constructor(svg, readout, options) {
     Object.assign(this, { svg, readout, options, view: null });
     this.short = new Intl.NumberFormat(options.locale, { notation: "compact", maximumSignificantDigits: 3 });
@@ -66,11 +67,13 @@ class BandChart {
     if (!all.length && !dots.length) return;
     const [low, high] = [Math.min, Math.max].map((pick) => pick(...[...all, ...dots].map((p) => p[0])));
     const highest = (column) => Math.max(...all.map((p) => p[column]), ...dots.map((p) => p[UPPER] ?? p[MEDIAN]), 1e-9);
-    const top = 1.05 * Math.min(highest(UPPER), BandChart.HEADROOM * highest(LIKELY_UPPER));
+    const { likelyOnly } = this.options;
+    const top = 1.05 * Math.min(highest(UPPER), (likelyOnly ? 1 : BandChart.HEADROOM) * highest(LIKELY_UPPER));
+    const bands = [...(likelyOnly ? [] : [[LOWER, UPPER, 0.08]]), [LIKELY_LOWER, LIKELY_UPPER, 0.24]];
     const { x, y } = this.axes(low, high, top, unit);
     for (const line of lines) {
       const path = (column) => line.points.map((p) => `${x(p[0])},${y(p[column])}`);
-      for (const [lower, upper, opacity] of line.plain ? [] : [[LOWER, UPPER, 0.08], [LIKELY_LOWER, LIKELY_UPPER, 0.24]]) {
+      for (const [lower, upper, opacity] of line.plain ? [] : bands) {
         this.add("polygon", { points: [...path(lower), ...path(upper).reverse()].join(" "), fill: line.colour, opacity });
       }
       const stroke = { stroke: line.colour, "stroke-width": 2.2, "stroke-dasharray": line.dash };
