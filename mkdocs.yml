@@ -40,6 +40,7 @@ nav:
       - add-a-country.md
       - spectrum.md
       - scenarios.md
+      - app.md
       - budgets.md
       - add-a-model.md
       - as-written.md

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from running import HOSTILE
+from running import HOSTILE, slow
 from served_app import CONFIG, SHEET, ServedFolder, change
 
 import hivfit
@@ -279,6 +279,7 @@ def test_a_fit_is_marked_once_its_data_or_settings_change_but_not_for_a_scenario
     )
 
 
+@slow
 def test_an_unconverged_fit_is_marked_and_left_out_of_the_ensemble(
     tmp_path, monkeypatch, report, fits, unconverged_fit
 ):

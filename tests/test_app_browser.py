@@ -19,7 +19,7 @@ from served_app import CONFIG, SHEET, SYNTHETIC_CSV, change, contents, started
 from hivfit.runner.workspace import create_workspace
 from hivfit.tables import row
 
-both_widths = pytest.mark.parametrize("width", [1100, 390])
+both_widths = pytest.mark.parametrize("width", [1100, pytest.param(390, marks=slow)])
 PATIENCE = 300_000
 expect.set_options(timeout=PATIENCE)
 
@@ -172,6 +172,7 @@ def test_a_bad_value_is_marked_at_its_control_and_loses_nothing(browser, served,
         assert page.inner_text("#totals") == before and not page.locator(".mistake").count()
 
 
+@slow
 @both_widths
 def test_four_scenarios_are_pinned_and_one_is_saved_and_downloaded(browser, served, width, tmp_path):
     pins = [{"changes": [change("prep", level)]} for level in (10, 20, 30)]
@@ -201,7 +202,7 @@ def test_four_scenarios_are_pinned_and_one_is_saved_and_downloaded(browser, serv
     words = " ".join(" ".join(ElementTree.parse(tmp_path / "KEN_Re.svg").getroot().itertext()).split())
     assert HOSTILE in words and "Kenya" in words and "less sure than their intervals" in words
     assert len(Image.open(tmp_path / "KEN_Re.png").getcolors(10**6)) > 50
-    assert len(pd.read_excel(tmp_path / "KEN_what_if.xlsx", "averted")) == 8
+    assert len(pd.read_excel(tmp_path / "KEN_what_if.xlsx", "averted", engine="openpyxl")) == 8
 
 
 def test_a_late_answer_never_overwrites_a_newer_one(browser, served):
@@ -230,6 +231,7 @@ def test_a_late_answer_never_overwrites_a_newer_one(browser, served):
         assert_shows(page, served.answer(change("condom_use", 91), model="viral_load"))
 
 
+@slow
 def test_two_tabs_and_200_quick_changes_each_end_on_their_own_last_answer(browser, served):
     before, state = (
         contents(served.path),
@@ -256,6 +258,7 @@ def test_a_stale_fit_is_marked_and_a_spoilt_address_still_opens(browser, served,
         assert_sound(page)
 
 
+@slow
 @both_widths
 def test_the_total_of_a_budget_is_moved(browser, served, width):
     with opened(browser, served, width, view="budget") as page:
@@ -273,11 +276,8 @@ def test_the_total_of_a_budget_is_moved(browser, served, width):
 
 @both_widths
 def test_a_doubtful_column_is_settled_and_a_file_is_replaced_only_when_agreed(browser, served, width):
-    before, text = (
-        contents(served.path),
-        SYNTHETIC_CSV.replace("prevalence (%)", f"{HOSTILE},Val").replace("\n", ",5\n"),
-    )
-    text = text.replace("Val,5", "Val")
+    before = contents(served.path)
+    text = f"year,{HOSTILE},Val\n" + SYNTHETIC_CSV.partition("\n")[2].replace("\n", ",5\n")
     with opened(browser, served, width, view="data") as page:
         with page.expect_file_chooser() as chooser:
             press(page, "#files", "Space")
@@ -334,7 +334,8 @@ def test_from_an_empty_folder_through_a_cancel_and_a_kill_to_a_report_with_the_p
         assert not server.children() and (tmp_path / "data/countries/KEN.csv").is_file()
 
         dropped = page.evaluate_handle(
-            "text => { const held = new DataTransfer(); held.items.add(new File([text], 'synthetic.csv')); return held }",
+            "text => { const held = new DataTransfer(); held.items.add(new File([text], 'synthetic.csv'));"
+            "return held }",
             SYNTHETIC_CSV,
         )
         page.dispatch_event("#drop", "drop", {"dataTransfer": dropped})

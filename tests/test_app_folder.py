@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from running import COMMAND, HOSTILE, ROOT
+from running import COMMAND, HOSTILE, ROOT, slow
 from served_app import CONFIG, SYNTHETIC_CSV, change, contents
 
 from hivfit.app.config_saving import with_scenarios
@@ -182,6 +182,7 @@ def test_a_mistake_in_the_config_is_told_and_the_app_goes_on_once_it_is_mended(s
     assert served.api("folder")["countries"][0]["fitted"]
 
 
+@slow
 def test_the_command_explains_a_wrong_folder_and_a_port_that_is_taken(tmp_path):
     def said(*options):
         done = subprocess.run(

@@ -67,9 +67,10 @@ def of_scenario(country: FittedCountry, asked: Asked, answer: Answer, words: App
     selection = replace(
         report.selection, tables=report.tables | {"impact": answer.impact}, settings=asked.settings
     )
-    translated = {language(ENGLISH).phrase("warn_art_loss"): words.phrase("warn_art_loss")}
+    # The report gives this one in English alone, and only where `structured` is among the models.
+    art_loss = language(ENGLISH).phrase("warn_art_loss")
     found = [
-        translated.get(text, text) for text in scenario_warnings(selection).get((asked.model, asked.name), [])
+        text for text in scenario_warnings(selection).get((asked.model, asked.name), []) if text != art_loss
     ]
     parts = all_parts(asked.name, asked.settings.scenarios)
     if any(part.levers.get(ArtLost.key) or part.levers.get(Interruption.key) for part in parts):
