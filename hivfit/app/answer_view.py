@@ -100,9 +100,7 @@ class AnswerView:
 
     def as_json(self) -> dict[str, Any]:
         country, question, words = self.country, self.question, self.words
-        projectors = country.fits.forecaster(draft=question.draft).projectors(
-            question.model, country.settings
-        )
+        projectors = country.fits.forecaster(draft=self.is_draft).projectors(question.model, country.settings)
         draws = min(
             (answer.draws for _, answer in self.answered if answer.is_draft == self.is_draft), default=0
         )
@@ -160,7 +158,6 @@ class AnswerView:
             "costs_note",
             prices=line["price_year"],
             discount=words.phrases["numbers"]["percent"].format(words.local(f"{100 * line['discount']:g}")),
-            year=line["discounted_to"],
             horizon=self.country.settings.horizon,
         )
         return [
@@ -196,7 +193,11 @@ class AnswerView:
         return {
             "key": quantity,
             "label": words.phrase(
-                f"total_{quantity}", first=self.first, last=self.last, currency=line["currency"]
+                f"total_{quantity}",
+                first=self.first,
+                last=self.last,
+                currency=line["currency"],
+                year=line["discounted_to"],
             )
             + self.per_head,
             "value": words.number(line["mean"]),

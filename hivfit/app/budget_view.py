@@ -1,11 +1,11 @@
 """The best plan for a yearly total, from the country's own spending sheet, in the report's words."""
 
-import gc
 from dataclasses import replace
 from typing import Any
 
 from hivfit.app.answer_cautions import alerts
 from hivfit.app.fitted_country import FittedCountry
+from hivfit.app.memory import tidy_if_large
 from hivfit.app.phrases import AppLanguage, ControlError
 from hivfit.app.what_if import Text
 from hivfit.economics.allocation import allocate
@@ -39,8 +39,7 @@ def _tables(country: FittedCountry, fit: Fit, amount: float | None, words: AppLa
     except HivfitError as error:
         raise ControlError({"amount": str(error)}) from None
     tables = allocate(fit, country.settings, money)
-    # A plan's arrays are held in cycles.
-    gc.collect()
+    tidy_if_large()
     return tables
 
 

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from hivfit.app.live_forecast import LoadedFits
+from hivfit.app.loaded_fits import LoadedFits
 from hivfit.economics.allocation import can_allocate
 from hivfit.errors import HivfitError
-from hivfit.inference.storage.result import Fit, load_fit
+from hivfit.inference.storage.result import Fit, load_posterior
 from hivfit.models.registry import load_model
 from hivfit.report.country import CountryReport
 from hivfit.report.model_results import ModelResults
@@ -77,10 +77,7 @@ class FittedCountry:
                 f"{folder}: its tables cannot be read ({error}). Run the workflow again."
             ) from None
         self.fits = fits or LoadedFits(
-            [
-                load_fit(folder / name / "posterior.nc", model).posterior_alone()
-                for name, model in models.items()
-            ],
+            [load_posterior(folder / name / "posterior.nc", model) for name, model in models.items()],
             predictions,
             gather([folder / name / "tables.json" for name in models], "checks"),
         )

@@ -1,6 +1,5 @@
 """One scenario's numbers, on one model or the ensemble. They are the workflow's, for only what the page shows."""
 
-import gc
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -27,8 +26,7 @@ from hivfit.results.terms import BASELINE, ENSEMBLE, FUTURES, MAIN_OUTCOMES
 from hivfit.tables import interval, rows, stacked
 
 Row = dict[str, Any]
-_DRAFT_SHARE, _FEWEST_DRAWS = 0.1, 50
-_MOST_ANSWERS, _MOST_PRICINGS = 60, 6
+_MOST_PRICINGS = 4
 
 
 @dataclass(frozen=True)
@@ -79,11 +77,17 @@ class LiveForecaster(Forecaster):
     """With the workflow's own weights, which count its backtests."""
 
     def __init__(
-        self, loaded: "LoadedFits", settings: ForecastSettings, costs: Costs, *, is_draft: bool
+        self,
+        fits: Sequence[Fit],
+        settings: ForecastSettings,
+        costs: Costs,
+        predictions: pd.DataFrame,
+        checks: pd.DataFrame,
+        *,
+        is_draft: bool,
     ) -> None:
-        self._prepare(loaded.all, settings, costs, loaded.predictions, loaded.checks)
+        self._prepare(fits, settings, costs, predictions, checks)
         self.is_draft = is_draft
-        self.answers: dict[str, Answer] = {}
         self._references: dict[tuple[str, str, str], pd.DataFrame] = {}
         self._beneath: dict[str, tuple[list[Scenario], str]] = {}
 
@@ -96,15 +100,6 @@ class LiveForecaster(Forecaster):
         return [forecast.projectors[name] for name in sorted(members, key=lambda name: -members[name])]
 
     def answer(self, asked: Asked, checkpoint: Checkpoint) -> Answer:
-        key = asked.key
-        self.answers[key] = (
-            self.answers.pop(key) if key in self.answers else self._worked_out(asked, checkpoint)
-        )
-        if len(self.answers) > _MOST_ANSWERS:
-            del self.answers[next(iter(self.answers))]
-        return self.answers[key]
-
-    def _worked_out(self, asked: Asked, checkpoint: Checkpoint) -> Answer:
         forecast = self._shared(asked.settings, fresh=False)[0]
         runs, shares = self._runs(forecast, asked, checkpoint), self._members(asked.model)
         members = sorted(runs.by_model, key=lambda name: -shares[name])
@@ -205,43 +200,3 @@ class LiveForecaster(Forecaster):
         mixture = mixed_draws(spending, self._members(asked.model))
         in_period = {"quantity": "spending_in_period", **interval(mixture), "mean": np.mean(mixture)}
         return [line | {"discounted_to": appraisal.start} for line in (found[0] | in_period, *found)]
-
-
-class LoadedFits:
-    """A country's fits, with a forecaster on all their draws and a quicker one on a tenth. Each is made when needed."""
-
-    def __init__(self, fits: list[Fit], predictions: pd.DataFrame, checks: pd.DataFrame) -> None:
-        self.all, self.predictions, self.checks = fits, predictions, checks
-        self.by_model = {fit.model.name: fit for fit in fits if not fit.failed}
-        self._forecasters: dict[int, LiveForecaster] = {}
-        self._shared_settings: tuple[object, ...] = ()
-
-    @property
-    def any(self) -> Fit:
-        return next(iter(self.by_model.values()))
-
-    def use(self, settings: ForecastSettings, costs: Costs) -> None:
-        """The forecasters outlast an edit to the config's scenarios."""
-        self._settings, self._costs = settings, costs
-        shared = settings.horizon, settings.forecast_draws, settings.lever_inputs, costs
-        if shared != self._shared_settings:
-            self._forecasters, self._shared_settings = {}, shared
-
-    def release(self) -> None:
-        """Frees the forecaster on all the draws, which takes hundreds of megabytes."""
-        if self._forecasters.pop(self._settings.forecast_draws, None):
-            gc.collect()
-
-    def forecaster(self, *, draft: bool) -> LiveForecaster:
-        full = self._settings.forecast_draws
-        draws = max(int(_DRAFT_SHARE * full), _FEWEST_DRAWS) if draft else full
-        if draws not in self._forecasters:
-            settings = self._settings.model_copy(update={"forecast_draws": draws})
-            self._forecasters[draws] = LiveForecaster(self, settings, self._costs, is_draft=draws < full)
-        return self._forecasters[draws]
-
-    def answer(self, asked: Asked, checkpoint: Checkpoint, *, draft: bool) -> Answer:
-        """No draft is needed of an answer that is known."""
-        full = self._forecasters.get(self._settings.forecast_draws)
-        is_known = full is not None and asked.key in full.answers
-        return self.forecaster(draft=draft and not is_known).answer(asked, checkpoint)

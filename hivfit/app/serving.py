@@ -12,7 +12,7 @@ from pathlib import Path
 
 import waitress
 
-from hivfit.app.memory import return_freed_memory
+from hivfit.app.memory import use_one_heap
 from hivfit.app.routes import create_app
 from hivfit.app.services import Services
 from hivfit.app.uploads import MOST_UPLOAD_BYTES
@@ -37,7 +37,7 @@ def serve(port: int | None, *, open_browser: bool) -> None:
     port = int(listener.getsockname()[1])
     # Questions queue by design, and the server would report each one that does.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    return_freed_memory()
+    use_one_heap()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     with tempfile.TemporaryDirectory(prefix="hivfit-", ignore_cleanup_errors=True) as scratch:
         services = Services(Path(scratch))

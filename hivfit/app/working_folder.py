@@ -1,6 +1,5 @@
 """The working folder as it is now: its config, its countries, and the fits that are in memory."""
 
-import gc
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
@@ -8,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from hivfit.app.fitted_country import RESULTS, FittedCountry, fitted_models, result_files
-from hivfit.app.live_forecast import LoadedFits
+from hivfit.app.loaded_fits import LoadedFits
+from hivfit.app.memory import tidy_if_large
 from hivfit.data.areas import identity
 from hivfit.data.folder import COUNTRY_FOLDER, CountryFile, country_files, read_folder
 from hivfit.errors import HivfitError, unknown
@@ -126,7 +126,7 @@ class WorkingFolder:
                 del self._loaded[key], country
             while len(self._loaded) >= _MOST_IN_MEMORY:
                 del self._loaded[next(iter(self._loaded))]
-            gc.collect()
+            tidy_if_large()
             self._loaded[key] = inputs, results, self._opened(key, file, fits)
             return self._loaded[key][-1]
 

@@ -61,8 +61,8 @@ beyond_reach: "Cost extrapolated past the reach of: {names}."
 total_infections_averted: Infections averted, {scope}
 total_deaths_averted: Deaths averted, {scope}
 total_spending_in_period: Added spending, {first}-{last} ({currency})
-total_cost: Added cost, with later years, discounted ({currency})
-total_dalys_averted: DALYs averted, with later years, discounted
+total_cost: Added cost, with later years, discounted to {year} ({currency})
+total_dalys_averted: DALYs averted, with later years, discounted to {year}
 likely: likely {lower} to {upper}
 interval: "95%: {lower} to {upper}"
 is_harm: Below zero is harm.
@@ -70,7 +70,7 @@ is_saving: Below zero is a saving.
 is_illustrative: Illustrative costs.
 is_partial: Partly unpriced or extrapolated.
 totals_note: Infections and deaths averted are medians, with their likely ranges (80%).
-costs_note: Money and DALYs are means for all ages, at {prices} prices, and count treatment saved or added. Spending in the chosen years is not discounted. The added cost and the DALYs are discounted by {discount} a year to {year}, and include the rest of the lives of those with HIV in {horizon}.
+costs_note: Money and DALYs are means for all ages, at {prices} prices, and count treatment saved or added. Spending in the chosen years is not discounted. The added cost and the DALYs are discounted by {discount} a year, and include the rest of the lives of those with HIV in {horizon}.
 costs_illustrative: The unit costs are illustrative, so give your own before you quote any money.
 no_costs: There are no costs, since they need a model that follows people past 50.
 columns_note: likely_lower and likely_upper hold 80%. lower and upper hold 95%, and allow for a later revision of the published estimates. A reference line is what its scenario is set against, on the same models.

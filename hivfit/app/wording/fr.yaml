@@ -131,8 +131,8 @@ beyond_reach: "Coût extrapolé au-delà de la portée de : {names}."
 total_infections_averted: Infections évitées, {scope}
 total_deaths_averted: Décès évités, {scope}
 total_spending_in_period: Dépense ajoutée, {first}-{last} ({currency})
-total_cost: Coût ajouté, suites comprises, actualisé ({currency})
-total_dalys_averted: AVCI évitées, suites comprises, actualisées
+total_cost: Coût ajouté, suites comprises, actualisé en {year} ({currency})
+total_dalys_averted: AVCI évitées, suites comprises, actualisées en {year}
 likely: "probable : {lower} à {upper}"
 interval: "95\u202f% : {lower} à {upper}"
 is_harm: Un chiffre négatif est un dommage.
@@ -140,7 +140,7 @@ is_saving: Un chiffre négatif est une économie.
 is_illustrative: Coûts illustratifs.
 is_partial: En partie sans prix ou extrapolé.
 totals_note: Les infections et les décès évités sont des médianes, avec leur fourchette probable (80 %).
-costs_note: Les montants et les AVCI sont des moyennes tous âges, aux prix de {prices}, et comptent le traitement économisé ou ajouté. La dépense des années choisies n'est pas actualisée. Le coût ajouté et les AVCI sont actualisés à {discount} par an en {year}, et incluent le reste de la vie des personnes vivant avec le VIH en {horizon}.
+costs_note: Les montants et les AVCI sont des moyennes tous âges, aux prix de {prices}, et comptent le traitement économisé ou ajouté. La dépense des années choisies n'est pas actualisée. Le coût ajouté et les AVCI sont actualisés à {discount} par an, et incluent le reste de la vie des personnes vivant avec le VIH en {horizon}.
 costs_illustrative: Les coûts unitaires sont illustratifs ; donnez les vôtres avant de citer un montant.
 no_costs: Il n'y a pas de coûts, car ils exigent un modèle qui suit les personnes après 50 ans.
 columns_note: likely_lower et likely_upper portent 80 %. lower et upper portent 95 %, et tiennent compte d'une révision des estimations publiées. Une ligne « reference » est ce à quoi son scénario est comparé, sur les mêmes modèles.
