@@ -20,7 +20,7 @@ from hivfit.runner.workspace import create_workspace
 from hivfit.tables import row
 
 both_widths = pytest.mark.parametrize("width", [1100, pytest.param(390, marks=slow)])
-PATIENCE = 300_000
+PATIENCE = 180_000
 expect.set_options(timeout=PATIENCE)
 
 
@@ -309,6 +309,12 @@ def until(condition):
         time.sleep(0.1)
 
 
+def assert_run_ends_well(page):
+    expect(page.locator("#run-cancel")).to_be_visible()
+    expect(page.locator("#run-cancel")).to_be_hidden()
+    assert page.inner_text("#run-title") == "synthetic is ready.", page.text_content("#run-log")
+
+
 def have_ended(processes):
     return not [
         one for one in psutil.wait_procs(processes, timeout=0.1)[1] if one.status() != psutil.STATUS_ZOMBIE
@@ -351,7 +357,7 @@ def test_from_an_empty_folder_through_a_cancel_and_a_kill_to_a_report_with_the_p
 
     with started(tmp_path) as app, opened(browser, app) as page:
         press(page, "[aria-label='Fit synthetic']")
-        expect(page.locator("#run-title")).to_have_text("synthetic is ready.")
+        assert_run_ends_well(page)
         press(page, "#run-ask")
         settled(page)
         add_lever(page, "Condom use", "75")
@@ -361,8 +367,7 @@ def test_from_an_empty_folder_through_a_cancel_and_a_kill_to_a_report_with_the_p
         assert not page.inner_text("#alerts") and "per 100,000" in page.inner_text("#infections_averted")
         press(page, "#save")
         press(page, "#saved button")
-        expect(page.locator("#run-cancel")).to_be_visible()
-        expect(page.locator("#run-report")).to_be_visible()
+        assert_run_ends_well(page)
         with page.expect_popup() as popup:
             press(page, "#run-report")
         expect(popup.value.locator("#choices tr:has-text('Mine') td").first).to_contain_text(shown)
