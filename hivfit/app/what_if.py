@@ -88,7 +88,8 @@ class Change(Strict):
             yield "", words.phrase("unknown_change", name=self.lever or self.parameter)
             return
         yield from (timing := list(self._timing_mistakes(country, words)))
-        if self.level is not None and not timing:
+        # A number that is held cannot be checked without its years.
+        if self.level is not None and not (timing and self.form is Form.PEOPLE_HELD):
             yield from self._level_mistakes(country, words)
         if self.aim:
             faults = [

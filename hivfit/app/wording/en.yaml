@@ -232,7 +232,7 @@ page:
   spend_today: Today
   spend_planned: Best plan
   advice: Advice
-  in_folder: Countries in this folder
+  in_folder: Countries
   state_fitted: Fitted
   state_unfitted: Not fitted, or its last run did not finish
   state_example: An example that comes with hivfit

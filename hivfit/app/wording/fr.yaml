@@ -301,7 +301,7 @@ page:
   spend_today: Actuel
   spend_planned: Meilleur plan
   advice: Conseil
-  in_folder: Pays de ce dossier
+  in_folder: Pays
   state_fitted: Ajusté
   state_unfitted: Non ajusté, ou dernier calcul inachevé
   state_example: Exemple fourni avec hivfit
