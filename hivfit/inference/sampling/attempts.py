@@ -79,7 +79,7 @@ def _around(run: Run, rng: np.random.Generator) -> np.ndarray:
     return middle + np.sqrt(1 - _SHAKE**2) * (chosen - middle) + _SHAKE * rng.standard_normal(chosen.shape)
 
 
-def _first_effort(ridge: Ridge, rng: np.random.Generator) -> SamplerEffort:
+def _first_effort(ridge: Ridge[Problem], rng: np.random.Generator) -> SamplerEffort:
     """Short runs show how long a step the posterior allows. While it is short, they show the ridge where to learn."""
     points = rng.standard_normal((_RIDGE_POINTS, len(ridge.problem.variables)))
     for depth in _SCOUTING_DEPTHS:

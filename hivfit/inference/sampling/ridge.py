@@ -5,11 +5,11 @@ times more closely than the priors know them. Along those, what a parabola misse
 """
 
 from dataclasses import replace
+from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 from scipy.optimize import minimize
 
-from hivfit.inference.problem.statement import Problem
 from hivfit.inference.sampling.coordinates import Coordinates, Network
 
 _TIGHT_AXES, _HIDDEN_UNITS, _TRAINING_ROUNDS, _WEIGHT_DECAY = 4, 48, 300, 1e-4
@@ -21,7 +21,18 @@ _WORST_FIT = 2.5
 _FEWEST_POINTS = 100
 
 
-class Ridge:
+class LeastSquares(Protocol):
+    """The last residuals are z itself. `weighted_jacobian` is `weights` times the Jacobian of the others."""
+
+    def residuals(self, z: np.ndarray) -> np.ndarray: ...
+    def jacobian(self, z: np.ndarray) -> np.ndarray: ...
+    def weighted_jacobian(self, z: np.ndarray, weights: np.ndarray) -> np.ndarray: ...
+
+
+Problem = TypeVar("Problem", bound=LeastSquares)
+
+
+class Ridge(Generic[Problem]):
     """Holds points on it: the loose entries of u; how far the tight entries of y are from `start`'s; and the slopes."""
 
     def __init__(self, problem: Problem, start: Coordinates) -> None:
