@@ -11,6 +11,7 @@ plan = Plan.or_exit(config)
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/counts.smk"
 include: "workflow/rules/fit.smk"
 include: "workflow/rules/forecast.smk"
 include: "workflow/rules/papers.smk"

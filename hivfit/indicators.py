@@ -149,6 +149,14 @@ CASE_REPORTS = {
         yearly=True,
         titles=r"(reported )?(new )?aids (diagnoses|cases)( reported)?",
     ),
+    # Not "late diagnoses", which in surveillance are those under CD4 350.
+    "diagnoses_with_aids": Indicator(
+        "HIV diagnoses made together with AIDS",
+        "people a year",
+        "count",
+        yearly=True,
+        titles=r"hiv (diagnoses |diagnosed )?with aids( at diagnosis)?|diagnoses with aids",
+    ),
     "reported_deaths": Indicator(
         "Registered AIDS deaths",
         "people a year",

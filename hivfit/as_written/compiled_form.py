@@ -15,7 +15,7 @@ from hivfit.files import digest, write_text
 from hivfit.indicators import ADULTS
 from hivfit.models.declaration import Model
 from hivfit.models.equations import expand_population, published_form
-from hivfit.models.parts import ON_ART
+from hivfit.models.parts import ON_ART, Flow
 from hivfit.papers.published import check_unsplit
 
 _HEADER = """\
@@ -33,6 +33,11 @@ class Output(NamedTuple):
     yearly: bool
 
 
+def is_diagnosis(model: Model, flow: Flow) -> bool:
+    before, after = (end and model.states[end.name].care for end in (flow.source, flow.target))
+    return before == "undiagnosed" and after in ("diagnosed", *ON_ART)
+
+
 def outputs_of(model: Model) -> dict[str, Output]:
     """Its states, its own outputs and named flows, and what follows from the kinds of its states and flows."""
     flows, care = published_form(model).flows, {one.symbol: one.care for one in model.states.values()}
@@ -47,14 +52,7 @@ def outputs_of(model: Model) -> dict[str, Output]:
     usual = {
         "new_infections": Output(flowing(lambda flow: flow.kind == "infection"), True),
         "aids_deaths": Output(flowing(lambda flow: flow.kind == "death"), True),
-        "diagnoses": Output(
-            flowing(
-                lambda flow: (
-                    care.get(flow.source) == "undiagnosed" and care.get(flow.target) in ("diagnosed", *ON_ART)
-                )
-            ),
-            True,
-        ),
+        "diagnoses": Output(flowing(lambda flow: is_diagnosis(model, flow)), True),
         "plhiv": Output(with_hiv, False),
         "undiagnosed": Output(under("undiagnosed"), False),
         "on_art": Output(under(*ON_ART), False),

@@ -4,24 +4,30 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import pandas as pd
+
+from hivfit.data.case_counts import WHOLE_AGES, case_counts
 from hivfit.data.cells import CellError, decimal_mark, is_missing, parse_cell, parse_year, plain, words
 from hivfit.data.sheets import Sheet, open_sheets
+from hivfit.data.tidy import without_strata
 from hivfit.errors import HivfitError
 from hivfit.indicators import ADULTS, CASE_REPORTS
 
+POPULATION = "population"
 _YEAR = r"year|annee|ano"
 
 
 @dataclass
 class Column:
-    """Its cells by year, each with its row. They are read as numbers only if the column is used."""
+    """Its cells by year, each with its row (0 if unknown). They are read as numbers only if the column is used."""
 
     label: str
     title: str
     cells: dict[int, tuple[int, str]] = field(default_factory=dict)
 
     def error(self, year: int, message: str) -> HivfitError:
-        return HivfitError(f"{self.label}, row {self.cells[year][0]}: {message}")
+        row = self.cells[year][0]
+        return HivfitError(self.label + f", row {row}" * bool(row) + f": {message}")
 
     def values(self) -> dict[int, float]:
         found, mark = {}, decimal_mark(text for _, text in self.cells.values())
@@ -55,6 +61,17 @@ def column_name(title: str) -> str:
     spelt = words(title)
     usual = (name for name, kind in CASE_REPORTS.items() if re.fullmatch(kind.titles, spelt))
     return next(usual, spelt.replace(" ", "_"))
+
+
+def counts_in(table: pd.DataFrame, label: str) -> CountFile:
+    """The case reports in a country's tidy table, with its population."""
+    totals = without_strata(table)
+    people = totals[(totals["indicator"] == POPULATION) & totals["age"].isin(WHOLE_AGES)]
+    columns = {}
+    for (name, _), rows in pd.concat([people, case_counts(table)]).groupby(["indicator", "age"]):
+        cells = {int(year): (0, text) for year, text in zip(rows["year"], rows["estimate"], strict=True)}
+        columns[str(name)] = Column(label, str(name), cells)
+    return CountFile(label, columns, is_tidy=False)
 
 
 def read_counts(path: Path) -> CountFile:

@@ -2,7 +2,7 @@
 
 import keyword
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import lmfit
@@ -17,6 +17,27 @@ from hivfit.inference.sampling.bending import bent_axes
 from hivfit.models.paper_parts import Uniform
 
 Density = Callable[[np.ndarray], tuple[float, np.ndarray]]
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """A problem's, with its errors held at these sizes."""
+
+    problem: Problem
+    spreads: list[float]
+
+    @classmethod
+    def at(cls, problem: Problem, z: np.ndarray) -> "Residuals":
+        return cls(problem, problem.spreads(problem.unknowns.at(z)))
+
+    def residuals(self, z: np.ndarray) -> np.ndarray:
+        return self.problem.residuals(z, self.spreads)
+
+    def jacobian(self, z: np.ndarray) -> np.ndarray:
+        return approx_fprime(z, self.residuals, 1e-7).reshape(-1, len(z))
+
+    def weighted_jacobian(self, z: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        return weights @ self.jacobian(z)[: -len(z)]
 
 
 def with_enough_steps(problem: Problem, z: np.ndarray) -> Problem:
@@ -49,7 +70,7 @@ def posterior_mode(problem: Problem, rng: np.random.Generator) -> tuple[Problem,
 
 def shape_at(problem: Problem, mode: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The posterior's axes and bends. Residuals do not show the errors' own sizes, so each gets a row of its own."""
-    spreads, steps = problem.spreads(problem.unknowns.at(mode)), np.eye(len(mode))
+    residuals, steps = Residuals.at(problem, mode), np.eye(len(mode))
     errors = steps[len(problem.model.estimates) : len(problem.unknowns.names)]
     slopes = [
         (problem.log_likelihood(mode - 0.01 * one)[1] - problem.log_likelihood(mode + 0.01 * one)[1]) @ one
@@ -58,14 +79,7 @@ def shape_at(problem: Problem, mode: np.ndarray) -> tuple[np.ndarray, np.ndarray
     of_errors = np.sqrt(np.maximum(np.array(slopes) / 0.02, 0))[:, None] * errors
 
     def of_data(z: np.ndarray) -> np.ndarray:
-        return np.vstack(
-            [
-                approx_fprime(z, lambda at: problem.residuals(at, spreads)[: -len(z)], 1e-7).reshape(
-                    -1, len(z)
-                ),
-                of_errors,
-            ]
-        )
+        return np.vstack([residuals.jacobian(z)[: -len(z)], of_errors])
 
     return bent_axes(np.vstack([of_data(mode), steps]), lambda z, weights: weights @ of_data(z), mode)
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import digamma, gammaln
 
 from hivfit.as_written.compiled_form import Dynamics, outputs_of
-from hivfit.as_written.count_files import CountFile
-from hivfit.as_written.reported_series import POPULATION, Series, observed_series
+from hivfit.as_written.count_files import POPULATION, CountFile
+from hivfit.as_written.reported_series import Series, observed_series
 from hivfit.as_written.unknowns import Unknowns, Values
 from hivfit.constants.published_forms import ERROR_PRIORS
 from hivfit.errors import HivfitError

@@ -1,17 +1,17 @@
 """A file's columns, matched to the model's outputs and checked as counts."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from hivfit.as_written.compiled_form import Output, output_named, outputs_of
-from hivfit.as_written.count_files import Column, CountFile, column_name
+from hivfit.as_written.count_files import POPULATION, Column, CountFile, column_name
 from hivfit.constants.published_forms import YEARS_OF_DELAY
 from hivfit.errors import HivfitError, unknown
 from hivfit.models.declaration import Model
 from hivfit.models.paper_parts import LOGNORMAL, Reported
-
-POPULATION = "population"
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Series:
 
 def observed_series(model: Model, file: CountFile, notes: list[str]) -> list[Series]:
     """Those that the model declares, if it declares any. Otherwise, every column that is named like an output."""
-    matched = {name: one for one in usual_reports(model, file) if (name := _column_of(one, file))}
+    matched = {name: one for one in usual_reports(model, file) if (name := column_of(one, file))}
     if not matched:
         wanted = [one.output for one in model.reports] or list(outputs_of(model))
         raise HivfitError(
@@ -51,7 +51,8 @@ def observed_series(model: Model, file: CountFile, notes: list[str]) -> list[Ser
     found = [_series(model, one, file.columns[name], notes) for name, one in matched.items()]
     if not any(one.fitted.any() for one in found):
         raise HivfitError(
-            f"{file.label}: no year is left to fit. Give more years, or an earlier --complete-from."
+            f"{file.label}: no year is left to fit. Give more years, or an earlier --complete-from "
+            "(in the config, case_reports: {complete_from: YEAR})."
         )
     return [one for one in found if one.fitted.any()]
 
@@ -61,7 +62,28 @@ def usual_reports(model: Model, file: CountFile) -> list[Reported]:
     return list(model.reports) or [Reported(name) for name in names]
 
 
-def _column_of(reported: Reported, file: CountFile) -> str:
+def with_reporting(
+    reports: Iterable[Reported],
+    *,
+    cumulative: bool,
+    corrected: bool,
+    complete_from: int | None,
+    share: float | None = None,
+    distribution: str | None = None,
+) -> tuple[Reported, ...]:
+    """What a user says of the counts, laid over what a model declares."""
+    stated = {
+        "cumulative": cumulative,
+        "corrected": corrected,
+        "complete_from": complete_from,
+        "share": share,
+        "distribution": distribution,
+    }
+    given: dict[str, Any] = {key: value for key, value in stated.items() if value}
+    return tuple(replace(one, **given) for one in reports)
+
+
+def column_of(reported: Reported, file: CountFile) -> str:
     names = [*map(column_name, reported.columns or [reported.output])]
     if reported.required and names[0] not in file.columns:
         raise HivfitError(f"{file.label}: {unknown('column', reported.columns[0], file.columns)}")
@@ -88,7 +110,8 @@ def _series(model: Model, reported: Reported, column: Column, notes: list[str]) 
         for k in np.flatnonzero(np.diff(values) < 0):
             raise column.error(
                 years[k + 1],
-                f"{column.title} is cumulative, but falls from {values[k]:,.12g} to {values[k + 1]:,.12g}. "
+                f"{column.title} is cumulative, but falls from {values[k]:,.12g} to {values[k + 1]:,.12g} in "
+                f"{years[k + 1]}. "
                 "Correct it, or fit the column as new counts.",
             )
         baseline, since, years, values = values[0], years[:-1], years[1:], np.diff(values)
@@ -112,7 +135,8 @@ def _check_whole(column: Column, by_year: dict[int, float], reported: Reported, 
         raise column.error(
             fractional[0],
             f"{column.title} is {by_year[fractional[0]]:g} in {fractional[0]}, which is no count of people. "
-            "Correct it, or add --corrected if these are counts corrected for delay.",
+            "Correct it, or add --corrected (in the config, case_reports: {corrected: true}) if these are counts "
+            "corrected for delay.",
         )
     if fractional:
         notes.append(

@@ -11,6 +11,7 @@ import sympy as sp
 import xarray as xr
 
 from hivfit import __version__
+from hivfit.as_written.compiled_form import is_diagnosis
 from hivfit.as_written.optima import plain_least_squares
 from hivfit.as_written.problem import ESTIMATED
 from hivfit.as_written.sampling import Posterior
@@ -19,7 +20,6 @@ from hivfit.errors import HivfitError
 from hivfit.models.declaration import Model
 from hivfit.models.equations import expand_population, net_flows, published_form
 from hivfit.models.paper_parts import describe
-from hivfit.models.parts import ON_ART
 from hivfit.models.registry import BUILT_IN
 from hivfit.papers.reproduction import reproduction_number
 from hivfit.results.terms import OK
@@ -82,23 +82,24 @@ class Results:
             else plain_least_squares(self.problem, self.posterior.mode)
         )
 
-    def notes(self) -> list[str]:
-        """What a reader should know before quoting it."""
-        model, fitted, own = (
-            self.problem.model,
-            self.fit(),
-            self.parameters().head(len(self.problem.model.estimates)),
-        )
-        notes = [
-            f"This fit is {self.status}. Do not quote it. Estimate fewer values, or narrow their priors."
-        ] * (self.status != OK)
+    def misses(self) -> list[str]:
+        """The series that the model does not follow."""
+        fitted, found = self.fit(), []
         for name, rows in fitted[fitted["fitted_to"]].groupby("series", sort=False):
-            if (
-                error := (rows["median"] - rows["observed"]).abs().sum() / max(rows["observed"].sum(), 1)
-            ) > FAR_FROM_REPORTS:
-                notes.append(
+            error = (rows["median"] - rows["observed"]).abs().sum() / max(rows["observed"].sum(), 1)
+            if error > FAR_FROM_REPORTS:
+                found.append(
                     f"The model misses {name} by {error:.0%} on average. Look at its figure before you quote the fit."
                 )
+        return found
+
+    def notes(self) -> list[str]:
+        """What a reader should know before quoting it."""
+        model = self.problem.model
+        own = self.parameters().head(len(model.estimates))
+        notes = [
+            f"This fit is {self.status}. Do not quote it. Estimate fewer values, or narrow their priors."
+        ] * (self.status != OK) + self.misses()
         if names := ", ".join(own.loc[own["contraction"] < LEAST_CONTRACTION, "parameter"]):
             notes.append(f"The data say little about these by themselves: {names}.")
         # A published model's limitation is that of its calibrated form.
@@ -143,7 +144,9 @@ class Results:
         ]
         return stacked(frames).drop(columns="predicted_median").assign(status=self.status)
 
-    def estimates(self) -> pd.DataFrame:
+    @cached_property
+    def yearly(self) -> dict[str, np.ndarray]:
+        """What the fit estimates, by draw and year."""
         dynamics, found = self.problem.dynamics, {}
         for name in (name for name in ESTIMATED if name in dynamics.totals + dynamics.levels):
             own = self.by_year[..., dynamics.column(name)]
@@ -152,9 +155,12 @@ class Results:
             found["years_to_diagnosis"] = years_to_diagnosis(self.problem.model, self.states, self.rates)
         if self.reproduction.shape[1] > 1:
             found["R"] = self.reproduction
+        return found
+
+    def estimates(self) -> pd.DataFrame:
         frames = [
             pd.DataFrame({"quantity": name, "year": self.problem.years, **interval(draws)})
-            for name, draws in found.items()
+            for name, draws in self.yearly.items()
         ]
         return stacked(frames).dropna().assign(status=self.status)
 
@@ -201,6 +207,7 @@ class Results:
                 {"reported": self.replicates[:, problem.fitted]}, "row"
             ).assign_coords(rows),
             "observed_data": xr.Dataset({"reported": ("row", observed)}, rows),
+            "by_year": by_draw(self.yearly, "year").assign_coords(year=problem.years),
             "at_end": by_draw(at_end),
         }
         return xr.DataTree.from_dict({"/": xr.Dataset(attrs=record), **groups})
@@ -217,10 +224,7 @@ def years_to_diagnosis(model: Model, states: np.ndarray, rates: np.ndarray) -> n
             for x in hidden
         ]
     )
-    found = [
-        sum(f.rate for f in flows if f.source == x and care.get(f.target) in ("diagnosed", *ON_ART))
-        for x in hidden
-    ]
+    found = [sum(f.rate for f in flows if f.source == x and is_diagnosis(model, f)) for x in hidden]
     arriving = [sum(f.total for f in form.flows if f.kind == "infection" and f.target == x) for x in hidden]
     entries = [expand_population(model, sp.sympify(one)) for one in (*leaving, *found, *arriving)]
     values = sp.lambdify((model.symbols(), form.parameters), entries, cse=True, dummify=True)(

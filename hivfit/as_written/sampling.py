@@ -1,14 +1,18 @@
 """Samples a model as written with NUTS, in coordinates that are whitened at the mode and bend with its ridge."""
 
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import nutpie
 from nutpie.compiled_pyfunc import from_pyfunc
 
-from hivfit.as_written.optima import posterior_mode, shape_at
+from hivfit.as_written.optima import Residuals, posterior_mode, shape_at
 from hivfit.as_written.problem import Problem
 from hivfit.constants.convergence import MOST_SOLVER_ERROR
+from hivfit.inference.sampling.coordinates import Coordinates
+from hivfit.inference.sampling.ridge import Ridge
 from hivfit.inference.sampling.verdict import Diagnostics
 from hivfit.results.terms import OK
 
@@ -16,7 +20,21 @@ CHAINS = 4
 # Each attempt's acceptance target, its multiple of the draws, and how far it bends.
 # Bends help near the mode, but overshoot in a broad posterior.
 _ATTEMPTS = ((0.95, 1, 1), (0.98, 2, 0))
+# Where rates drift, more infection trades against more testing along a ridge that no parabola follows. It is learnt.
+_RIDGE_ATTEMPTS = ((0.97, 1, 1), (0.995, 2, 1))
+_RIDGE_BENDS, _RIDGE_POINTS = 4, 300
 _CHECKED_DRAWS = 20
+
+
+class _Effort(NamedTuple):
+    target_accept: float
+    tune: int
+    draws: int
+    chains: int = CHAINS
+    maxdepth: int = 10
+
+
+_SCOUTING = _Effort(0.8, 100, 200, chains=2, maxdepth=6)
 
 
 @dataclass(frozen=True)
@@ -40,12 +58,20 @@ def sample(problem: Problem, draws: int = 1000, seed: int = 1) -> Posterior:
     """If the diagnostics fail, it tries once more, with more care."""
     rng = np.random.default_rng(seed)
     problem, mode = posterior_mode(problem, rng)
-    axes, bends = shape_at(problem, mode)
-    for acceptance, length, bending in _ATTEMPTS:
-        z, diverging = _chains(
-            problem, mode, axes, bending * bends, acceptance, length * draws, int(rng.integers(2**31))
+    coordinates, ridge = Coordinates(mode, *shape_at(problem, mode)), None
+    if problem.unknowns.drifts:
+        ridge = Ridge(
+            Residuals.at(problem, mode), replace(coordinates, bends=coordinates.bends[:_RIDGE_BENDS])
         )
-        diagnostics = _diagnosed(problem, z, diverging)
+        scouted = ridge.learn(rng.standard_normal((_RIDGE_POINTS, len(mode))), rng)
+        u, _ = _chains(problem, scouted, _SCOUTING, rng)
+    for acceptance, length, bending in _RIDGE_ATTEMPTS if ridge else _ATTEMPTS:
+        if ridge:
+            coordinates = ridge.learn(rng.choice(u.reshape(-1, len(mode)), _RIDGE_POINTS), rng)
+        used = replace(coordinates, bends=bending * coordinates.bends)
+        tune = max(length * draws // (4 if ridge else 2), 150)
+        u, diverging = _chains(problem, used, _Effort(acceptance, tune, length * draws), rng)
+        diagnostics = _diagnosed(problem, z := used.z(u), diverging)
         found = Posterior(problem, mode, z, diverging, diagnostics, seed, acceptance)
         if diagnostics.status == OK:
             break
@@ -54,45 +80,45 @@ def sample(problem: Problem, draws: int = 1000, seed: int = 1) -> Posterior:
     return found
 
 
+def log_density_in(coordinates: Coordinates, problem: Problem, u: np.ndarray) -> tuple[float, np.ndarray]:
+    """With its gradient in u."""
+    turns, network, y = coordinates.bends @ u, coordinates.network, u.copy()
+    y[: len(turns)] += turns @ u
+    if network:
+        arguments = network.inputs @ u + network.biases
+        units = np.hypot(1, arguments)
+        y[: len(network.outputs)] += network.outputs @ units
+    value, by_z = problem.log_posterior(coordinates.centre + coordinates.axes @ y)
+    by_y = by_z @ coordinates.axes
+    gradient = by_y + 2 * by_y[: len(turns)] @ turns
+    if network:
+        gradient += (by_y[: len(network.outputs)] @ network.outputs * arguments / units) @ network.inputs
+    return value, gradient
+
+
 def _chains(
-    problem: Problem,
-    mode: np.ndarray,
-    axes: np.ndarray,
-    bends: np.ndarray,
-    acceptance: float,
-    draws: int,
-    seed: int,
+    problem: Problem, coordinates: Coordinates, effort: _Effort, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
-    size, bent = len(mode), axes[:, : len(bends)]
-
-    def z_of(u: np.ndarray) -> np.ndarray:
-        return mode + axes @ u + bent @ (bends @ u @ u)
-
-    def log_density(u: np.ndarray) -> tuple[float, np.ndarray]:
-        value, gradient = problem.log_posterior(z_of(u))
-        return value, gradient @ axes + 2 * (gradient @ bent) @ (bends @ u)
-
+    """The draws of u, and which of them diverged."""
+    size = len(coordinates.centre)
     model = from_pyfunc(
         size,
-        lambda: log_density,
-        lambda *_: lambda u: {"z": z_of(u)},
+        lambda: partial(log_density_in, coordinates, problem),
+        lambda *_: lambda u: {"u": u.copy()},
         [np.dtype(float)],
         [(size,)],
-        ["z"],
+        ["u"],
         make_initial_point_fn=lambda own_seed: np.random.default_rng(own_seed).uniform(-1, 1, size),
     )
     trace = nutpie.sample(
         model,
-        chains=CHAINS,
         cores=1,
-        tune=max(draws // 2, 150),
-        draws=draws,
-        target_accept=acceptance,
-        seed=seed,
+        seed=int(rng.integers(2**31)),
         progress_bar=False,
         save_warmup=False,
+        **effort._asdict(),
     )
-    return trace["posterior"]["z"].to_numpy(), trace["sample_stats"]["diverging"].to_numpy()
+    return trace["posterior"]["u"].to_numpy(), trace["sample_stats"]["diverging"].to_numpy()
 
 
 def _diagnosed(problem: Problem, z: np.ndarray, diverging: np.ndarray) -> Diagnostics:

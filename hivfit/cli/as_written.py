@@ -4,7 +4,7 @@ import sys
 from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -52,9 +52,11 @@ ErrorKind = Annotated[
 Draws = Annotated[int, typer.Option(min=50, max=100_000, help="For each of four chains.")]
 
 
-def _observing(model: "Model", file: "CountFile", observe: list[str] | None, **changes: object) -> "Model":
+def _observing(
+    model: "Model", file: "CountFile", observe: list[str] | None, errors: Errors | None, **reporting: Any
+) -> "Model":
     """The same model, with the command's options laid over what it declares."""
-    from hivfit.as_written.reported_series import usual_reports
+    from hivfit.as_written.reported_series import usual_reports, with_reporting
     from hivfit.models.paper_parts import Reported
 
     reports = usual_reports(model, file)
@@ -66,8 +68,7 @@ def _observing(model: "Model", file: "CountFile", observe: list[str] | None, **c
             if own.output in (one.output for one in reports):
                 raise HivfitError(f"--observe names {own.output} twice. Keep one column for it.")
             reports.append(replace(own, columns=(column,), required=True))
-    given = {key: value for key, value in changes.items() if value}
-    model.reports = tuple(replace(one, **given) for one in reports)  # type: ignore[arg-type]
+    model.reports = with_reporting(reports, distribution=errors and errors.value, **reporting)
     return model
 
 
@@ -119,12 +120,16 @@ def fit(
     for quantity, bounds in ranges(vary).items():
         with explained("--vary"):
             model.estimate(model[quantity], Uniform(*bounds))
-    options = {
-        "cumulative": cumulative,
-        "distribution": errors and errors.value,
-        "complete_from": complete_from,
-    }
-    model = _observing(model, counts, observe, share=share, corrected=corrected, **options)
+    model = _observing(
+        model,
+        counts,
+        observe,
+        errors,
+        cumulative=cumulative,
+        corrected=corrected,
+        complete_from=complete_from,
+        share=share,
+    )
     problem = build_problem(model, counts, assignments(changes), assignments(initial), start)
     calibrated, calibrated_r0 = _calibrated(beside, [one.name for one in problem.series])
     results = Results(sample(problem, draws, seed))
@@ -202,12 +207,18 @@ def compare(
     from hivfit.tables import to_csv
 
     counts = read_counts(file)
-    options = {
-        "cumulative": cumulative,
-        "distribution": errors and errors.value,
-        "complete_from": complete_from,
-    }
-    models = (_observing(load_model(name), counts, observe, corrected=corrected, **options) for name in names)
+    models = (
+        _observing(
+            load_model(name),
+            counts,
+            observe,
+            errors,
+            cumulative=cumulative,
+            corrected=corrected,
+            complete_from=complete_from,
+        )
+        for name in names
+    )
     problems = [build_problem(model, counts) for model in models]
     for note in dict.fromkeys(note for problem in problems for note in problem.notes):
         print(f"Note: {note}", file=sys.stderr)

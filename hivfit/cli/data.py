@@ -71,7 +71,9 @@ def read(
 def add(
     files: Files,
     countries: Countries = None,
-    every: Annotated[bool, typer.Option("--all", help="Every country that has prevalence.")] = False,
+    every: Annotated[
+        bool, typer.Option("--all", help="Every country that has prevalence or case reports.")
+    ] = False,
     overwrite: Annotated[
         bool, typer.Option("--overwrite", "--force", help="Replace series that differ.")
     ] = False,
@@ -110,4 +112,7 @@ def add(
         except HivfitError as error:
             faults.append(str(error))
     if faults or not chosen:
-        raise HivfitError("\n".join(faults) or "no area has prevalence. Name the ones to add with --country.")
+        raise HivfitError(
+            "\n".join(faults)
+            or "no area has prevalence or case reports. Name the ones to add with --country."
+        )

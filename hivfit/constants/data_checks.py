@@ -68,3 +68,6 @@ COUNT_TO_USUAL_RATE = (0.02, 30)
 
 MOST_DEATHS_TO_INFECTIONS, LEAST_DEATHS_BEFORE_ART = 5, 0.18
 """AIDS deaths over those that earlier infections allow; and before ART, over twice their usual rate. Assumed."""
+
+FEWEST_YEARS_OF_REPORTS = 8
+"""Of case reports, for a country with no prevalence. Diagnoses trail infections by several years. Assumed."""

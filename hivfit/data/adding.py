@@ -7,7 +7,9 @@ from typing import Any
 
 import pandas as pd
 
+from hivfit.constants.data_checks import FEWEST_YEARS_OF_REPORTS
 from hivfit.data import areas
+from hivfit.data.case_counts import REGISTERED
 from hivfit.data.folder import country_files, named_area, read_country
 from hivfit.data.plausibility import implausibilities
 from hivfit.data.reading import Reading
@@ -34,13 +36,13 @@ def existing_files(folder: Path) -> dict[str, Path]:
 
 
 def worth_adding(reading: Reading, existing: dict[str, Path]) -> list[str]:
-    """For `--all`: countries with prevalence or with a file already. Regions only if the files hold no country."""
+    """For `--all`: countries with prevalence, case reports or a file. Regions only if the files hold no country."""
     table, totals = reading.table, without_strata(reading.table)
-    with_prevalence = set(totals.loc[totals["indicator"] == "prevalence", "country"])
+    reported = totals[totals["indicator"].isin(REGISTERED)].groupby("country")["year"].nunique()
+    fittable = set(totals.loc[totals["indicator"] == "prevalence", "country"])
+    fittable |= set(reported.index[reported >= FEWEST_YEARS_OF_REPORTS])
     useful = [
-        area
-        for area in table["country"].unique()
-        if area in with_prevalence or areas.identity(area) in existing
+        area for area in table["country"].unique() if area in fittable or areas.identity(area) in existing
     ]
     countries = [area for area in useful if areas.country_code(area) or areas.identity(area) in existing]
     return countries if any(map(areas.country_code, countries)) else useful

@@ -3,8 +3,9 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from hivfit.constants.data_checks import FEWEST_YEARS
+from hivfit.constants.data_checks import FEWEST_YEARS, FEWEST_YEARS_OF_REPORTS
 from hivfit.data import areas
+from hivfit.data.case_counts import case_counts
 from hivfit.data.plausibility import implausibilities
 from hivfit.data.reading import Reading, read_files
 from hivfit.data.request import Request
@@ -22,6 +23,8 @@ class CountryFile:
     country: str
     data_hash: str = ""
     error: str = ""
+    # It has too little prevalence to fit, and is known through its case reports.
+    counted: bool = False
 
 
 def country_files(folder: Path) -> list[Path]:
@@ -67,11 +70,17 @@ def _inspect(path: Path) -> CountryFile:
     totals = without_strata(table)
     years = totals.loc[totals["indicator"].isin(["prevalence", "plhiv"]), "year"].nunique()
     fault = "\n".join(implausibilities(table))
-    if not fault and years < FEWEST_YEARS:
+    counted_years = case_counts(table)["year"].nunique()
+    counted = years < FEWEST_YEARS and counted_years >= FEWEST_YEARS_OF_REPORTS
+    if not fault and years < FEWEST_YEARS and not counted:
         fault = f"has prevalence for {years} years, and a fit needs {FEWEST_YEARS}. Add more years."
         if totals["indicator"].isin([*CASE_REPORTS]).any():
-            fault += f" For case reports alone, run: hivfit fit case_reports {path}"
-    return CountryFile(path, table["country"].iloc[0], data_hash(table), f"{path}: {fault}" if fault else "")
+            fault += (
+                f" Case reports can be fitted instead, if {FEWEST_YEARS_OF_REPORTS} years have diagnoses, AIDS cases "
+                f"or deaths, for all ages or 15+. It has {counted_years}."
+            )
+    error = f"{path}: {fault}" if fault else ""
+    return CountryFile(path, table["country"].iloc[0], data_hash(table), error, counted)
 
 
 def read_folder(folder: Path, wanted: list[str] | None) -> dict[str, CountryFile]:

@@ -4,6 +4,7 @@ import copy
 import math
 import re
 from collections.abc import Callable, Hashable, Iterable
+from dataclasses import replace
 from functools import wraps
 from typing import Self, TypeAlias, TypeVar, get_args
 
@@ -250,6 +251,16 @@ class Model:
     def begins(self, year: int) -> None:
         """The year in which `hivfit fit` starts the model, if that is before its data."""
         self.first_year = year
+
+    def assume(self, quantity: sp.Symbol, value: float) -> None:
+        """Change a parameter's stated value, or a state's starting value, as in a copy of another model."""
+        name = self._in_published_form(quantity, "state or parameter", self.states)
+        top = 1 if name in self.parameters and self.parameters[name].share else math.inf
+        require(0 <= value <= top and value < math.inf, f"{name} must be from 0 to {top}, not {value}.")
+        if name in self.states:
+            self.states[name] = replace(self.states[name], initial=float(value))
+        else:
+            self.parameters[name] = replace(self.parameters[name], published=float(value))
 
     def estimate(
         self,

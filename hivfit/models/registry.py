@@ -15,8 +15,10 @@ PUBLISHED = ("staged_screening", "drug_resistance", "viral_load", "age_immigrati
 UNSTRATIFIED = (*PUBLISHED, "cascade")
 STRATIFIED = ("structured",)
 BUILT_IN = (*UNSTRATIFIED, *STRATIFIED)
-# It is fitted as written, and is no part of the workflow.
+# It is fitted as written, to every country that is known through its case reports.
 CASE_REPORTS = "case_reports"
+# The modules that declare how a built-in model is fitted to such a country.
+_COUNTED_FORMS = {"cascade": "counted_cascade", CASE_REPORTS: CASE_REPORTS}
 _TAKEN = (*BUILT_IN, "ensemble", "persistence", "log_trend", "figures", "tables")
 
 
@@ -45,13 +47,20 @@ def load_model(name: str | Path) -> Model:
     if path.suffix != ".py":
         nearby = [file for folder in (".", "models") if (file := Path(folder, f"{name}.py")).is_file()]
         if not nearby and name == CASE_REPORTS:
-            return importlib.import_module(f"hivfit.models.library.{name}").model.copy()
+            return counted_form(CASE_REPORTS)
         if not nearby:
             raise HivfitError(f"{unknown('model', str(name), BUILT_IN)} Or give the path of a .py file.")
         path = nearby[0]
     if not path.is_file():
         raise HivfitError(f"{path}: no such model file. Give its path from the working folder.")
     return _run_declaration(path, path.read_bytes()).copy()
+
+
+def counted_form(name: str) -> Model:
+    """The model that is fitted to case reports. For a model of your own, that is the one in its file."""
+    if name in _COUNTED_FORMS:
+        return importlib.import_module(f"hivfit.models.library.{_COUNTED_FORMS[name]}").model.copy()
+    return load_model(name)
 
 
 def stratified(model: str | Path | Model, name: str, title: str = "") -> StratifiedModel:

@@ -20,7 +20,7 @@ from hivfit.report.canvas import (
     short_number,
 )
 
-_TITLES = {
+TITLES = {
     "new_infections": "New infections a year",
     "plhiv": "People with HIV",
     "undiagnosed": "People with HIV who are undiagnosed",
@@ -34,7 +34,7 @@ _MOST_LINES = 6
 
 
 def _title(name: str) -> str:
-    return _TITLES.get(name, name.replace("_", " ").capitalize() if len(name) > 3 else name)
+    return TITLES.get(name, name.replace("_", " ").capitalize() if len(name) > 3 else name)
 
 
 def _from_zero(plot: Panel, status: str) -> None:
@@ -44,42 +44,49 @@ def _from_zero(plot: Panel, status: str) -> None:
     plot.mark(status)
 
 
+def series_figure(
+    name: str, title: str, rows: pd.DataFrame, calibrated: pd.DataFrame | None = None
+) -> Figure:
+    """One reported series, with the model's mean and its range for a report."""
+    with panel(title, legend_rows=2, bottom=0.35) as plot:
+        plot.axes.fill_between(
+            rows["year"], rows["predicted_lower"], rows["predicted_upper"], color=BLUE, alpha=0.09, lw=0
+        )
+        plot.band(rows, BLUE, "The model" if calibrated is None else "As written")
+        if calibrated is not None and len(calibrated):
+            plot.band(calibrated, VERMILION, "Calibrated form", linestyle="--")
+        for used, own in rows.groupby("fitted_to"):
+            label = "Reported" if used else "Reported, not fitted"
+            plot.axes.plot(
+                own["year"], own["observed"], "o", color=INK, mfc=INK if used else "white", ms=3, label=label
+            )
+        _from_zero(plot, rows["status"].iloc[0])
+        plot.legend()
+        return plot.done(
+            name,
+            "The darker band is the 95% interval of the mean, and the lighter is that of a report.",
+            rows,
+        )
+
+
+def estimate_figure(quantity: str, rows: pd.DataFrame, *, assumed: bool = False) -> Figure:
+    """If it is `assumed`, the figure itself says so, wherever it is copied to."""
+    with panel(_title(quantity) + "\n(from assumptions, not from the file)" * assumed, bottom=0.35) as plot:
+        plot.band(rows, GREY if assumed else BLUE, linestyle="--" if assumed else "-")
+        _from_zero(plot, rows["status"].iloc[0])
+        bands = "the likely range (80%) and " * ("likely_lower" in rows)
+        return plot.done(quantity, f"The median{', ' if bands else ' and '}{bands}the 95% interval.", rows)
+
+
 def fit_figures(
     fit: pd.DataFrame, estimates: pd.DataFrame, calibrated: pd.DataFrame, r0: np.ndarray
 ) -> Iterator[Figure]:
     """`calibrated` has the same series from a fit to a country, if there is one. `r0` has draws, or none."""
     status = fit["status"].iloc[0]
     for name, rows in fit.groupby("series", sort=False):
-        with panel(_title(str(name)), legend_rows=2, bottom=0.35) as plot:
-            plot.axes.fill_between(
-                rows["year"], rows["predicted_lower"], rows["predicted_upper"], color=BLUE, alpha=0.09, lw=0
-            )
-            plot.band(rows, BLUE, "As written")
-            if len(beside := calibrated[calibrated["series"] == name]):
-                plot.band(beside, VERMILION, "Calibrated form", linestyle="--")
-            for used, own in rows.groupby("fitted_to"):
-                label = "Reported" if used else "Reported, not fitted"
-                plot.axes.plot(
-                    own["year"],
-                    own["observed"],
-                    "o",
-                    color=INK,
-                    mfc=INK if used else "white",
-                    ms=3,
-                    label=label,
-                )
-            _from_zero(plot, status)
-            plot.legend()
-            yield plot.done(
-                f"of_{name}",
-                "The darker band is the 95% interval of the mean, and the lighter is that of a report.",
-                rows,
-            )
+        yield series_figure(f"of_{name}", _title(str(name)), rows, calibrated[calibrated["series"] == name])
     for name, rows in estimates.groupby("quantity", sort=False):
-        with panel(_title(str(name)), bottom=0.35) as plot:
-            plot.band(rows, BLUE)
-            _from_zero(plot, status)
-            yield plot.done(str(name), "The median and the 95% interval.", rows)
+        yield estimate_figure(str(name), rows)
     if len(r0 := r0[np.isfinite(r0)]) and np.ptp(r0):
         with panel("The posterior of R0") as plot:
             low, high = np.quantile(r0, [0.001, 0.999])

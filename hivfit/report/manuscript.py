@@ -11,6 +11,7 @@ import typst
 from hivfit.files import write_bytes, write_text
 from hivfit.report import latex
 from hivfit.report.canvas import OWN_FONTS, Figure
+from hivfit.report.manuscript_tables import without_good_status
 from hivfit.report.pages import write_page
 from hivfit.tables import to_csv
 
@@ -45,7 +46,7 @@ class Manuscript:
         for name, table in {**self.tables, **self.data}.items():
             files[f"{name}.csv"] = to_csv(table)
         for name, table in self.tables.items():
-            files[f"{name}.tex"] = latex.table_latex(_without_good_status(table), self.symbols)
+            files[f"{name}.tex"] = latex.table_latex(without_good_status(table), self.symbols)
         for figure in figures:
             image = base64.b64decode(figure.image)
             files |= {f"{figure.name}.{figure.kind}": image, f"{figure.name}.pdf": as_pdf(image)}
@@ -58,18 +59,8 @@ class Manuscript:
         for old in set(listing.read_text("utf-8").splitlines()) - set(files) if listing.is_file() else ():
             (folder / f"{self.name}_{Path(old).name}").unlink(missing_ok=True)
         write_text(listing, "\n".join(files))
-        tables = {name: _without_good_status(table) for name, table in self.tables.items()}
+        tables = {name: without_good_status(table) for name, table in self.tables.items()}
         write_page(
             page := folder / f"{self.name}.html", "manuscript.html", work=self, figures=figures, tables=tables
         )
         return page
-
-
-def _without_good_status(table: pd.DataFrame) -> pd.DataFrame:
-    """A status stays wherever it has something to say."""
-    fine = [
-        name
-        for name, good in (("status", "ok"), ("converged", True))
-        if name in table and (table[name] == good).all()
-    ]
-    return table.drop(columns=fine)

@@ -35,7 +35,7 @@ _SHEETS = {
     **dict.fromkeys(("costs", "frontier", "allocation", "least_cost"), ("", "")),
     **dict.fromkeys(("spending", "funding", "funding_impact", "prevention"), ("", "")),
     "r0": _ENSEMBLE,
-    **dict.fromkeys(("lever_inputs", "weights", "diagnostics"), ("", "")),
+    **dict.fromkeys(("case_estimates", "lever_inputs", "weights", "diagnostics"), ("", "")),
 }
 
 

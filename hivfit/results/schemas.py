@@ -327,6 +327,15 @@ _TABLES = (
         THRESHOLD, P_COST_EFFECTIVE, BASIS, *MONEY,
     ),
     _by_model(
+        "case_estimates", "What is estimated for a country that is known only through its case reports, by year.",
+        YEAR, text("indicator", "new_infections in the year; undiagnosed, in people at its end; or "
+            "years_to_diagnosis, the mean wait of those who are ever diagnosed, if that year's rates lasted."),
+        *interval(), *likely(),
+        text("basis", "'data' if the file has the series that bear on the value, and 'prior' if it rests on the "
+            "models' assumptions. Do not quote a 'prior' value as an estimate."),
+        RESTS_ON, STATUS,
+    ),
+    _by_model(
         "comparison", "The models side by side. Lower is better.",
         number("parameters", "The effective number: each unknown counts as far as the data move it from its prior."),
         *optional(

@@ -12,7 +12,9 @@ FUTURES = (BASELINE, EXPECTED)
 NOT_REPRESENTED = "not represented"
 # The `outcome` in `impact` for each indicator.
 MAIN_OUTCOMES = {"new_infections": "infections_averted", "aids_deaths": "deaths_averted"}
-# The `basis` of a stratum's estimate.
+# The `indicator` in `case_estimates`. People with HIV are not one: without numbers on ART, their survival is assumed.
+CASE_ESTIMATES = ("new_infections", "undiagnosed", "years_to_diagnosis")
+# The `basis` of a stratum's estimate, or of one from case reports.
 DATA, PRIOR = "data", "prior"
 # A topic on which a model can differ from the file is one of these, a step of the cascade, or a key population.
 OF_CHILDREN, OF_SEXES = "children", "sexes"
@@ -32,6 +34,8 @@ LEARNT, MOSTLY_PRIOR = "learnt from the data", "mostly prior"
 NOT_FIRM = "depends on the assumptions"
 # Starts the name of a draw that is on a standard normal scale and is no parameter, such as a random walk's step.
 STEP = "z_"
+# In each fit's folder `manuscript`.
+MANUSCRIPT_FILES = ("parameters.csv", "parameters.tex", "posterior.csv", "posterior.tex", "methods.tex")
 
 
 class Answer(StrEnum):

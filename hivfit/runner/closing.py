@@ -18,10 +18,18 @@ def closing_lines(countries: list[str], took: str) -> list[str]:
         f"  {headline['name']}: {note}" for headline in headlines for note in headline.get("attention", ())
     ]
     more = [f"  And {len(notes) - _MOST_NOTES} more, in the index."] * (len(notes) > _MOST_NOTES)
+    counted = sum("case_estimates" in headline for headline in headlines)
+    made = [
+        f"{what} for {count} {'country' if count == 1 else 'countries'}"
+        for what, count in (
+            ("a report and a brief", len(headlines) - counted),
+            ("a report on case reports", counted),
+        )
+        if count
+    ]
     return [
         f"Done in {took}. {statuses.count('ok')} of {len(statuses)} fits converged.",
-        f"Made: a report and a brief for {len(headlines)} {'country' if len(headlines) == 1 else 'countries'}, "
-        "and the tables in results/summary/, with results.xlsx.",
+        f"Made: {', '.join(made) or 'no report'}, and the tables in results/summary/, with results.xlsx.",
         *(["Needs attention:", *notes[:_MOST_NOTES], *more] if notes else []),
         "Open results/index.html",
     ]

@@ -1,10 +1,11 @@
 """The config file, checked in full before any job starts."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
+from hivfit.as_written.count_settings import CountSettings, Reporting
 from hivfit.data.areas import identity
 from hivfit.economics.money_settings import Money, check_money
 from hivfit.errors import HivfitError
@@ -28,6 +29,7 @@ class CountrySettings(Strict):
     lever_inputs: Given = {}
     costs: dict[str, Any] = {}
     budgets: dict[str, Any] = {}
+    case_reports: Reporting = Reporting()
 
 
 class Config(CommonSettings, ForecastSettings, Money):
@@ -37,12 +39,32 @@ class Config(CommonSettings, ForecastSettings, Money):
     fixed: dict[str, dict[str, Annotated[float, Field(ge=0)]]] = {}
     backtests: int = Field(2, ge=0, le=4)
     language: Literal["en", "fr"] = "en"
+    case_reports: Reporting = Reporting()
     by_country: dict[str, CountrySettings] = {}
 
     def fit_settings(self, model: str, country: str = "") -> FitSettings:
         common = {name: getattr(self, name) for name in CommonSettings.model_fields}
         own = self._own(country).model_dump(exclude_none=True, include=set(common))
         return FitSettings(**common | own, priors=self.priors.get(model, {}), fixed=self.fixed.get(model, {}))
+
+    def count_settings(self, country: str) -> CountSettings:
+        own = self._own(country)
+        return CountSettings(
+            reporting=self.case_reports.model_copy(update=own.case_reports.model_dump(exclude_unset=True)),
+            art_start=own.art_start or self.art_start,
+            draws=self.sampler.draws,
+            seed=self.seed,
+        )
+
+    def unused_by_counts(self, models: Iterable[str], country: str) -> list[str]:
+        """The keys that were changed, and that do not act on these models' fits to case reports."""
+        changed = ["language"] * (self.language != "en")
+        for model in models:
+            own = self.fit_settings(model, country).model_dump(
+                exclude_defaults=True, exclude={"seed", "art_start"}
+            )
+            changed += [*(f"sampler.{key}" for key in own.pop("sampler", {}) if key != "draws"), *own]
+        return list(dict.fromkeys(changed))
 
     def forecast_settings(self, country: str = "") -> ForecastSettings:
         shared = {name: getattr(self, name) for name in ForecastSettings.model_fields}
@@ -85,7 +107,8 @@ def parse_config(raw: Mapping[str, Any]) -> tuple[Config, dict[str, tuple[str, M
             raise HivfitError(
                 f"models: {reference} and {models[model.name][0]} are both named '{model.name}'."
             )
-        if reference not in BUILT_IN:
+        # One that declares counted series may be for case reports alone. The plan knows the countries, and checks it.
+        if reference not in BUILT_IN and not model.reports:
             check_fittable(model)
         models[model.name] = reference, model
 

@@ -12,10 +12,12 @@ from hivfit.data.folder import COUNTRY_FOLDER, CountryFile, read_country, read_f
 from hivfit.data.tidy import without_strata
 from hivfit.errors import HivfitError, unknown
 from hivfit.files import digest
+from hivfit.models.checks import check_fittable
 from hivfit.models.declaration import Model
 from hivfit.runner.closing import closing_lines
 from hivfit.runner.code_hashes import step_hash
 from hivfit.runner.config import parse_config
+from hivfit.runner.count_plan import CountPlan
 from hivfit.runner.progress import PROGRESS
 
 
@@ -46,6 +48,8 @@ def _declaration_hash(model: Model) -> str:
 class Plan:
     """Countries are keyed by their results folder. One with a bad file is in `refused`, not `countries`.
 
+    One that is known only through its case reports has other jobs, and is in `counted`.
+
     A job's hash covers all that its results depend on, the hashes of the jobs before it included.
     """
 
@@ -55,25 +59,43 @@ class Plan:
         except HivfitError as error:
             raise _config_mistake(error) from error
         self.models = list(self._models)
-        self.unstratified = [name for name, (_, model) in self._models.items() if not model.splits]
         self._money = cache(self.config.money)
         self.files: dict[str, CountryFile] = read_folder(COUNTRY_FOLDER, self.config.countries)
-        self.countries = [key for key, file in self.files.items() if not file.error]
+        self.countries = [key for key, file in self.files.items() if not (file.error or file.counted)]
+        self.unstratified = [
+            name
+            for name, (_, model) in self._models.items()
+            if not model.splits and (self.countries or not model.reports)
+        ]
+        self._code = cache(step_hash)
+        self.counted = CountPlan(self.config, self._models, self.files, self._code)
         self._turns = {key: turn for turn, key in enumerate(self.countries)}
-        self.refused = {key: file.error for key, file in self.files.items() if file.error}
+        self.refused = {
+            key: file.error for key, file in self.files.items() if file.error
+        } | self.counted.refused
         held = {identity(file.country) for file in self.files.values()}
         for name in self.config.by_country:
             if not country_code(name) and identity(name) not in held and self.config.countries is None:
                 raise HivfitError(
                     f"by_country: {unknown('area', name, (f.country for f in self.files.values()))}"
                 )
+        self._check_fittable()
         self._check_horizon()
         self._check_spending()
         self.country_names = {key: self.files[key].country for key in self.countries}
         self.model_references = [reference for reference, _ in self._models.values()]
-        self.stratified = [name for name in self.models if name not in self.unstratified]
+        self.stratified = [name for name, (_, model) in self._models.items() if model.splits]
         self._declarations = {name: _declaration_hash(model) for name, (_, model) in self._models.items()}
-        self._code = cache(step_hash)
+        self.all_names = self.country_names | self.counted.names
+
+    def _check_fittable(self) -> None:
+        for _, model in self._models.values():
+            try:
+                if model.reports and self.countries:
+                    check_fittable(model)
+            except HivfitError as error:
+                fault = f"{model.name} cannot be fitted to the prevalence of {self.countries[0]}. {error}"
+                raise _config_mistake(HivfitError(f"models: {fault}")) from error
 
     def _check_horizon(self) -> None:
         """Data do not run past this year, so a later horizon or period needs no second reading of the files."""
@@ -176,7 +198,8 @@ class Plan:
 
     def summary_hash(self, wildcards: Any) -> str:
         reports = [self.report_hash(Job(country)) for country in self.countries]
-        return digest(reports, self.country_names, self._code("summary"))
+        reports += [self.counted.report_hash(Job(country)) for country in self.counted.names]
+        return digest(reports, self.all_names, self._code("summary"))
 
     def index_hash(self, wildcards: Any) -> str:
         pages = self.summary_hash(wildcards), self.papers_hash(wildcards)
@@ -191,11 +214,11 @@ class Plan:
         return 2 * later + (getattr(wildcards, "model", "") in self.stratified)
 
     def begin(self) -> None:
-        PROGRESS.begin({key: display_name(name) for key, name in self.country_names.items()}, self.stratified)
+        PROGRESS.begin({key: display_name(name) for key, name in self.all_names.items()}, self.stratified)
 
     def finish(self) -> None:
         """Say what was made and what needs attention, and fail if a country was left out."""
-        print(*closing_lines(self.countries, PROGRESS.end()), sep="\n", file=sys.stderr)
+        print(*closing_lines(list(self.all_names), PROGRESS.end()), sep="\n", file=sys.stderr)
         if self.refused:
             sys.exit("\n".join(self._refusals()))
 

@@ -132,11 +132,15 @@ def model_report(
     settings: str,
     page: Path,
     draws: Path,
+    methods_tex: Path,
+    **_beside: Path,
 ) -> None:
+    from hivfit.assessment.methods_text import assumed_table, methods_paragraph, posterior_table
     from hivfit.assessment.posterior_draws import posterior_tables
     from hivfit.inference.storage.result import load_fit
     from hivfit.projection.forecast_settings import ForecastSettings
     from hivfit.report.canvas import load_figures
+    from hivfit.report.manuscript_tables import write_failure, write_manuscript_tables
     from hivfit.report.model_report import OUTLOOK_TABLES, ModelReport
     from hivfit.report.model_results import ModelResults
 
@@ -147,6 +151,12 @@ def model_report(
     ModelReport(
         display_name(fitted.country), result, posterior_tables(fitted), forecasts, options, models
     ).write(page, draws)
+    if fitted.failed:
+        write_failure(methods_tex.parent, fitted.status)
+    else:
+        found = result.tables["parameters"]
+        described = assumed_table(found), posterior_table(found), methods_paragraph(fitted)
+        write_manuscript_tables(methods_tex.parent, *described, [*fitted.model.parameters, "R0"])
 
 
 def country_report(
@@ -189,6 +199,68 @@ def country_report(
     write_json(headline, entry)
 
 
+def count_fit(
+    data: Path,
+    model: str,
+    settings: str,
+    point: Path,
+    fit: Path,
+    tables: Path,
+    methods_tex: Path,
+    **_beside: Path,
+) -> None:
+    from hivfit.as_written.count_settings import CountSettings
+    from hivfit.as_written.country_fit import CountryFit
+    from hivfit.models.registry import counted_form
+    from hivfit.report.manuscript_tables import write_failure, write_manuscript_tables
+
+    fitted = CountryFit(counted_form(model), data, CountSettings.model_validate_json(settings))
+    print(fitted.status)
+    write_json(point, fitted.mode_record())
+    fitted.save(fit)
+    write_tables(tables, fitted.tables())
+    if described := fitted.description():
+        write_manuscript_tables(methods_tex.parent, *described)
+    else:
+        write_failure(methods_tex.parent, fitted.status)
+
+
+def count_report(
+    data: Path,
+    fits: list[Path],
+    tables: list[Path],
+    models: list[str],
+    left_out: dict[str, str],
+    unused_settings: list[str],
+    page: Path,
+    headline: Path,
+    findings: Path,
+    drawn: Path,
+) -> None:
+    from hivfit.as_written.case_estimates import country_tables
+    from hivfit.models.registry import counted_form
+    from hivfit.report.canvas import save_figures
+    from hivfit.report.count_report import CountReport
+
+    titles, reading = {one.name: one.title for one in map(counted_form, models)}, read_country(data)
+    found = country_tables(dict(zip(titles, fits, strict=True)), [*map(read_tables, tables)])
+    report = CountReport(
+        CountryData.from_table(reading.table), reading.notes, found, titles, left_out, unused_settings
+    )
+    _remove_pages(page.parent)
+    save_figures(drawn, report.figures.values())
+    report.write(page)
+    write_tables(findings, found | {"findings": report.findings_table()})
+    write_json(headline, report.index_entry())
+
+
+def _remove_pages(country: Path) -> None:
+    """Its fits are kept, but a report of data that are no longer there would mislead."""
+    for pattern in ("report.html", "brief.pdf", "*/report.html"):
+        for report in country.glob(pattern):
+            report.unlink()
+
+
 def index(
     headlines: list[Path],
     pages: list[Path],
@@ -205,14 +277,12 @@ def index(
 
     countries = [read_json(line) | {"link": link(own)} for line, own in zip(headlines, pages, strict=True)]
     for folder in refused:
-        # Its fits are kept, but a report of data that are no longer there would mislead.
-        for pattern in ("report.html", "brief.pdf", "*/report.html"):
-            for report in (page.parent / folder).glob(pattern):
-                report.unlink()
+        _remove_pages(page.parent / folder)
     write_page(
         page,
         "index.html",
-        countries=countries,
+        countries=[one for one in countries if "case_estimates" not in one],
+        counted=[one for one in countries if "case_estimates" in one],
         refused=refused,
         horizon=horizon,
         papers=link(papers),

@@ -2,6 +2,7 @@ from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
+from hivfit.results.terms import MANUSCRIPT_FILES
 from hivfit.runner import job_provenance
 from hivfit.runner.lock import hold_folder
 from hivfit.runner.sigterm import relay_sigterm
@@ -11,7 +12,6 @@ job_provenance.undo_future_dates(Path("results"))
 
 
 wildcard_constraints:
-    country="[^/]+",
     model="[a-z][a-z0-9_]*",
 
 
@@ -31,6 +31,11 @@ def records(job):
         "provenance": job_provenance.provenance_path(job),
         "timing": f"results/benchmarks/rules/{job}.tsv",
     }
+
+
+def manuscript_files():
+    """A fit's tables as CSV and LaTeX, and its methods."""
+    return {name.replace(".", "_"): f"results/{{country}}/{{model}}/manuscript/{name}" for name in MANUSCRIPT_FILES}
 
 
 def verbatim(value):

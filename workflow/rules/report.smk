@@ -11,6 +11,7 @@ rule model_report:
         trigger=trigger("model_report/{country}/{model}", plan.report_hash),
     output:
         **records("model_report/{country}/{model}"),
+        **manuscript_files(),
         page=report(
             "results/{country}/{model}/report.html",
             category="Posteriors",
@@ -73,7 +74,8 @@ rule summary:
                 rules.forecast.output.tables,
                 rules.country_report.output.findings,
             )
-        ],
+        ]
+        + expand("results/{country}/findings.json", country=plan.counted.names),
         trigger=trigger("summary", plan.summary_hash),
     output:
         **{name: report(f"results/summary/{name}.csv", category="Tables") for name in SUMMARY_TABLES},
@@ -82,7 +84,7 @@ rule summary:
     log:
         "results/logs/summary.log",
     params:
-        countries=verbatim(plan.country_names),
+        countries=verbatim(plan.all_names),
         input_hash=plan.summary_hash,
     message:
         "Summary tables"
@@ -92,8 +94,8 @@ rule summary:
 
 rule index:
     input:
-        headlines=expand(rules.country_report.output.headline, country=plan.countries),
-        pages=expand(rules.country_report.output.page, country=plan.countries),
+        headlines=expand("results/{country}/headline.json", country=plan.all_names),
+        pages=expand("results/{country}/report.html", country=plan.all_names),
         summaries=[rules.summary.output[name] for name in ("workbook", *SUMMARY_TABLES)],
         papers=rules.papers.output.page,
         # A run with nothing to do would end in success, without a word of the countries left out.

@@ -150,6 +150,10 @@ def _loaded(path: str | Path, model: Model | None, read: Callable[[str | Path], 
         idata = read(path)
     except (OSError, ValueError) as error:
         raise HivfitError(f"{path}: cannot be opened as a fit ({error}). Delete it and run again.") from error
+    if "as_written_format" in idata.attrs:
+        raise HivfitError(
+            f"{path}: it is a fit to reported counts, which gives no forecast. Open it with ArviZ."
+        )
     check_format(Path(path), idata.attrs.get("format_version"))
     if idata.attrs["format_version"] == 1:
         idata = migrated(idata, model)

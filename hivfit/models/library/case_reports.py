@@ -1,4 +1,4 @@
-"""For an epidemic that is known through its case reports. It is fitted as written, by `hivfit fit`.
+"""For an epidemic that is known through its case reports. It is fitted as written.
 
 It is a back-calculation: the number infected each year is estimated, and not how they were infected. So it has no R0.
 """
@@ -31,7 +31,7 @@ T = m.infected("T", "On ART", care="treated")
 infections = m.parameter("infections", 100, "New infections a year")
 testing = m.parameter("testing", 0.05, "Diagnosis by testing")
 illness = m.parameter("illness", 0.2, "Diagnosis through illness, under CD4 200")
-art = m.parameter("art", 0.3, "ART initiation, CD4 350-499")
+art = m.parameter("art", 0.3, "ART initiation, CD4 350-499", role="treatment")
 failure = m.parameter("failure", 0.005, "AIDS despite ART")
 mu = m.parameter("mu", 0.005, "Death from other causes")
 
@@ -65,7 +65,7 @@ m.estimate(mu, Prior(0.005, 0.5, "Assumed"))
 
 # Many registers of HIV began with ART, and missed those who had died by then.
 m.reported("diagnoses", complete_from=1996)
-m.reported("late_diagnoses", "late_diagnoses", "hiv_with_aids_at_diagnosis", complete_from=1996)
+m.reported("late_diagnoses", "late_diagnoses", "diagnoses_with_aids", complete_from=1996)
 m.reported("aids_diagnoses")
 m.reported("aids_deaths", "aids_deaths", "reported_deaths")
 m.reported("deaths")
