@@ -16,7 +16,7 @@ from hivfit.inference.problem.statement import Problem
 from hivfit.inference.problem.trajectories import estimated
 from hivfit.inference.sampling.attempts import Sampled, sample
 from hivfit.inference.sampling.diagnostics import expected_name, solved
-from hivfit.inference.storage.for_arviz import with_z_as_coordinate
+from hivfit.inference.storage.for_arviz import POINTWISE, with_z_as_coordinate
 from hivfit.inference.storage.format_2 import as_attributes, inputs_record, statement_record
 from hivfit.inference.storage.provenance import provenance
 from hivfit.inference.storage.result import Fit
@@ -58,7 +58,10 @@ def _groups(sampled: Sampled, rng: np.random.Generator) -> dict[str, xr.Dataset]
     lp = log_prior.sum(axis=-1) + sum(own.to_numpy().sum(axis=-1) for own in by_series.values())
     return groups | {
         "log_prior": _by_draw({}, shape).assign(z=_by_variable(problem, log_prior)),
-        "log_likelihood": _by_draw({}, shape).assign(by_series),
+        "log_likelihood": _by_draw(
+            {name: own.to_numpy().sum(axis=-1) for name, own in by_series.items()}, shape
+        ),
+        POINTWISE: _by_draw({}, shape).assign(by_series),
         "sample_stats": _by_draw(run.statistics | {"lp": lp}, shape),
         "observed_data": xr.Dataset(
             {s.name: _by_year(s, np.where(s.censor, np.nan, s.values)) for s in problem.series}
