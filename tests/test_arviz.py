@@ -116,9 +116,10 @@ def test_the_stored_densities_are_scipys(fit):
     lp = stats.norm.logpdf(trajectories.z).sum(axis=1)
     for series in fit.problem.series:
         expected = [scipy_log_likelihood(series, one) for one in trajectories.expected(series)]
-        np.testing.assert_allclose(
-            idata["log_likelihood"][series.name].to_numpy().sum(axis=-1).ravel(), expected, atol=1e-6
-        )
+        whole, by_year = (idata[group][series.name] for group in ("log_likelihood", "log_likelihood_by_year"))
+        assert whole.dims == ("chain", "draw")
+        np.testing.assert_allclose(whole.to_numpy().ravel(), expected, atol=1e-6)
+        np.testing.assert_allclose(by_year.to_numpy().sum(axis=-1), whole)
         lp += expected
     np.testing.assert_allclose(idata["sample_stats"]["lp"].to_numpy().ravel(), lp, atol=1e-6)
 
@@ -134,8 +135,20 @@ def test_each_published_value_is_one_point_for_arviz(fit):
     given_first = stats.norm(
         joint[1, 0] / joint[0, 0] * errors[0], np.sqrt(joint[1, 1] - joint[1, 0] ** 2 / joint[0, 0])
     )
-    stored = fit.idata["log_likelihood"]["plhiv"][0, 0, 1].item()
+    stored = fit.idata["log_likelihood_by_year"]["plhiv"][0, 0, 1].item()
     assert stored == pytest.approx(given_first.logpdf(errors[1]) - np.log(series.values[1]))
+
+
+@pytest.mark.filterwarnings("ignore:Estimated shape parameter")
+def test_a_comparison_has_an_error_or_is_refused(fit, tmp_path):
+    fit.save(tmp_path / "fit.nc")
+    table = az.compare(
+        {"made": fit.idata, "opened": az.from_netcdf(tmp_path / "fit.nc")}, var_name="prevalence"
+    )
+    assert (table["se"] > 0).all() and fit.idata["log_likelihood"]["prevalence"].ndim == 2
+    earlier = hivfit.load_fit(ROOT / "tests/stored/synthetic_format_2.nc").idata
+    with pytest.raises(hivfit.HivfitError, match="Fit it again"):
+        az.loo(earlier, var_name="prevalence")
 
 
 def test_lp_is_what_was_sampled_but_for_a_constant(fit):

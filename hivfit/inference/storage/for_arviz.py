@@ -1,12 +1,17 @@
 """Lets either major version of ArviZ take a fit's DataTree as it is."""
 
 import importlib
+from collections.abc import Callable, Mapping
 from functools import cache, wraps
 from importlib.metadata import version
 from typing import Any
 
 import xarray as xr
 
+from hivfit.errors import HivfitError
+
+# The group with a log density for each value. `log_likelihood` has one for each whole series, as it always had.
+POINTWISE = "log_likelihood_by_year"
 _GROUPS_OF_DRAWS = ("posterior", "prior")
 # The modules of ArviZ 0.23 that hold its converter by name.
 _CONVERTING = ("", ".data", ".data.converters", ".data.io_netcdf", ".data.io_zarr", ".stats.stats")
@@ -21,10 +26,47 @@ def with_z_as_coordinate(idata: xr.DataTree) -> xr.DataTree:
 
 
 def prepare_arviz(idata: xr.DataTree) -> None:
+    _compare_by_year()
     if version("arviz").startswith("0."):
         _accept_data_trees()
     elif "posterior" in idata.children:
         _make_room_for_pairs(len(idata["posterior"].data_vars))
+
+
+def _pointwise(data: Any) -> Any:
+    """Our fits with their densities by year as `log_likelihood`. Anything else is left as it is."""
+    if isinstance(data, Mapping) and not hasattr(data, "posterior"):
+        return {name: _pointwise(one) for name, one in data.items()}
+    is_ours = hasattr(data, "log_likelihood") and "z_name" in getattr(
+        getattr(data, "posterior", None), "dims", ()
+    )
+    if not is_ours or len(data.log_likelihood.dims) > 2:
+        return data
+    if not hasattr(data, POINTWISE):
+        raise HivfitError(
+            "An earlier hivfit stored this fit, with one log density for each whole series. ArviZ would take that "
+            "for one observation, and be sure of its answer. Fit it again."
+        )
+    tree = data.copy() if isinstance(data, xr.DataTree) else data.to_datatree()
+    tree["log_likelihood"] = tree[POINTWISE].to_dataset()
+    return tree
+
+
+@cache
+def _compare_by_year() -> None:
+    """With one point for a whole series, a comparison would have no standard error."""
+    import arviz
+
+    def by_year(criterion: Callable[..., Any]) -> Callable[..., Any]:
+        @wraps(criterion)
+        def wrapped(*arguments: Any, **options: Any) -> Any:
+            fits = {key: _pointwise(options[key]) for key in ("data", "compare_dict") if key in options}
+            return criterion(*map(_pointwise, arguments), **options | fits)
+
+        return wrapped
+
+    for name in (name for name in ("compare", "loo", "waic") if hasattr(arviz, name)):
+        setattr(arviz, name, by_year(getattr(arviz, name)))
 
 
 @cache
