@@ -45,7 +45,7 @@ def forecast(
     -------
     dict of str to pandas.DataFrame
         `forecast`, `impact`, `goals`, `other_impact`, `strata`, `periods`, `lever_inputs`, `costs`, `frontier`,
-        `acceptability` and `information`. One that does not apply to the models is empty.
+        `acceptability`, `information` and `strategies`. One that does not apply to the models is empty.
 
     Examples
     --------

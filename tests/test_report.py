@@ -8,6 +8,7 @@ from string import Formatter
 from unittest.mock import patch
 
 import numpy as np
+import pandas as pd
 import pytest
 import synthetic
 from changed_reports import changed
@@ -161,18 +162,35 @@ def test_a_failed_check_is_at_the_top_of_the_page_and_the_brief_and_in_the_index
 
 @pytest.mark.parametrize(
     ("shock", "warned"),
-    [({"art_lost": 0.2, "months": 3}, True), ({"interruption": 0.1}, True), ({"prep_lost": 0.2}, False)],
+    [
+        ({"art_lost": 0.2, "months": 3}, True),
+        ({"interruption": 0.1}, True),
+        ({"on_art": {2027: 900_000}}, True),
+        ({"prep_lost": 0.2}, False),
+    ],
 )
 def test_any_loss_of_art_is_warned_of(report, shock, warned):
     scenarios = report.settings.scenarios | {"shock": shock}
     assert Selection(report.tables, ForecastSettings(scenarios=scenarios)).has_art_loss == warned
 
 
+@pytest.mark.parametrize(("later", "warned"), [(1_400_000, True), (1_600_000, False)])
+def test_a_number_on_art_that_saves_lives_is_warned_of_only_if_it_falls(later, warned):
+    impact = pd.DataFrame(
+        [{"scenario": "plan", "outcome": "deaths_averted", "represented": True, "median": 10}]
+    )
+    settings = ForecastSettings(scenarios={"plan": {"on_art": {2027: 1_500_000, 2029: later}}})
+    assert Selection({"impact": impact}, settings).has_art_loss == warned
+
+
 @pytest.mark.parametrize(("model", "warned"), [("viral_load", True), ("structured", False)])
 def test_testing_is_warned_of_where_the_model_has_no_cd4_bands(report, model, warned):
     scenarios = report.settings.scenarios | {"condoms": {"testing": 2}}
     with patch.object(Selection, "ranking_model", model):
-        assert Selection(report.tables, ForecastSettings(scenarios=scenarios)).understates_testing == warned
+        assert (
+            replace(report.selection, settings=ForecastSettings(scenarios=scenarios)).understates_testing
+            == warned
+        )
 
 
 def test_french_has_french_numbers_and_says_that_a_model_translated_it(report, tmp_path):

@@ -38,7 +38,8 @@ def _data(problem: Problem) -> str:
         + f"; and {others} series by sex, age or group" * bool(others)
         + ". Unless stated, errors were normal on the logit scale for shares and on the log scale otherwise. Those of "
         f"a modelled series were correlated over years (Matern 3/2, with a range of "
-        f"{likelihood.prevalence_correlation_years:g} years for prevalence and {likelihood.correlation_years:g} for the rest)."
+        f"{likelihood.prevalence_correlation_years:g} years for prevalence and "
+        f"{likelihood.correlation_years:g} for the rest)."
     )
 
 

@@ -79,8 +79,8 @@ def _inspect(path: Path) -> CountryFile:
                 f" Case reports can be fitted instead, if {FEWEST_YEARS_OF_REPORTS} years have diagnoses, AIDS cases "
                 f"or deaths, for all ages or 15+. It has {counted_years}."
             )
-    error = f"{path}: {fault}" if fault else ""
-    return CountryFile(path, table["country"].iloc[0], data_hash(table), error, counted)
+    refusal = f"{path}: {fault}" if fault else ""
+    return CountryFile(path, table["country"].iloc[0], data_hash(table), refusal, counted)
 
 
 def read_folder(folder: Path, wanted: list[str] | None) -> dict[str, CountryFile]:

@@ -10,6 +10,7 @@ from hivfit.constants.lever_assumptions import DEFAULT_START
 from hivfit.economics import choices
 from hivfit.economics.measures import can_be_valued
 from hivfit.economics.money_settings import Costs
+from hivfit.economics.own_levers import Strategies
 from hivfit.economics.pricing import Priced, Pricing
 from hivfit.interventions.lever_registry import INPUTS
 from hivfit.projection.country_forecast import ScenarioRuns
@@ -24,7 +25,7 @@ _REVISED = {
     "new_infections": "The true level of infections",
     "aids_deaths_15plus": "The true level of deaths",
 }
-COST_TABLES = ("costs", "frontier", "acceptability", "information", "plane")
+COST_TABLES = ("costs", "frontier", "acceptability", "information", "plane", "strategies")
 # By model, reference future and the first year that is priced.
 Pricings = dict[tuple[str, str, int], Pricing]
 
@@ -38,10 +39,13 @@ class Appraisal:
         self.start = min(starts, default=min(DEFAULT_START, settings.horizon))
         self._against = {name: one.against for name, one in settings.scenarios.items()} | {BASELINE: BASELINE}
         self._priced: dict[str, dict[str, Priced]] = defaultdict(dict)
+        self._strategies = Strategies(self.start, costs.discount)
 
     def record(self, runs: ScenarioRuns) -> None:
         """The expected future is a forecast and no plan, so it has no price of its own."""
         for model, run in runs.by_model.items():
+            if self._against.get(runs.name) == BASELINE and any(part.own_levers for part in runs.parts):
+                self._strategies.record(model, runs.name, run)
             if runs.name in self._against and can_be_valued(run.projector.levers.model):
                 if (key := (model, runs.future, self.start)) not in self._pricings:
                     self._pricings[key] = Pricing(run.projector, self.start, self.costs)
@@ -54,10 +58,10 @@ class Appraisal:
             for name, table in self._comparison(model).items():
                 found[name].append(table.assign(model=model))
         tables = {name: stacked(frames) for name, frames in found.items() if frames}
-        if not tables:
-            return {}
         labels = self.costs.labels | {"threshold": self.costs.worth, "discount": self.costs.discount}
-        return {
+        # Their money is that of the model's file, and not of the table of programmes.
+        strategies = [own.assign(discount=self.costs.discount) for own in self._strategies.frames()]
+        return ({"strategies": stacked(strategies)} if strategies else {}) | {
             name: table.assign(**{k: v for k, v in labels.items() if k not in table})
             for name, table in tables.items()
             if len(table)

@@ -41,6 +41,7 @@ TABLES = (
     "frontier",
     "acceptability",
     "information",
+    "strategies",
 )
 # These cover the inputs that a run has used, its costs included, so no earlier run may leave its mark on them.
 _OF_INPUTS_USED = {"lever_inputs", "information"}
@@ -105,7 +106,7 @@ class Forecaster:
             another, but not those of another call.
         tables : str or iterable of str, default ("forecast", "impact")
             Any of `forecast`, `impact`, `goals`, `other_impact`, `strata`, `periods`, `lever_inputs`, `costs`,
-            `frontier`, `acceptability` and `information`.
+            `frontier`, `acceptability`, `information` and `strategies`.
         periods : mapping, optional
             By name, a first and a last year, as under `periods` in the config. It adds the table `periods`.
 

@@ -7,6 +7,7 @@ import numpy as np
 from hivfit.constants.health_economics import NOTABLE_SHARE_BEYOND_REACH
 from hivfit.economics.delivery import deliveries, unit_costs
 from hivfit.economics.money_settings import Costs
+from hivfit.economics.own_levers import own_lever_cost
 from hivfit.economics.programme_table import ART
 from hivfit.economics.valuation import Valuation
 from hivfit.interventions.lever import Uptake
@@ -57,6 +58,7 @@ class Pricing:
         valuation, uptake = self.valuation, self._uptake(run)
         taken = valuation.run_of(run)
         spent = sum((one.cost(one.coverage(uptake), run) for one in self.deliveries), np.zeros(len(run.rows)))
+        spent += own_lever_cost(valuation, run)
         return np.array([spent, valuation.art_years.of(*taken), valuation.dalys.of(*taken)])
 
     def _uptake(self, run: Projection) -> Uptake:

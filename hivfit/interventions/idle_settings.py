@@ -35,7 +35,7 @@ def idle_parameters(
         return np.hstack(problem.solve_year(years[-1], starts, own))
 
     for part in parts:
-        for name, change in part.parameters.get(levers.model.name, {}).items():
+        for name, change in part.changes_to(levers.model).items():
             column, nudged = list(problem.model.parameters).index(name), rates.copy()
             size = np.maximum(rates, at_rest)[:, column] if isinstance(change, Times) else np.ones(len(years))
             nudged[:, column] += _NUDGE * size * (part.intensity(years) > 0)

@@ -118,7 +118,7 @@ class LeverRates:
         caps = []
         for part in parts:
             intensity = part.intensity(years, month)
-            for name, change in part.parameters.get(self.model.name, {}).items():
+            for name, change in part.changes_to(self.model).items():
                 values = rates[..., self._column[name]]
                 goal = values * change.times if isinstance(change, Times) else np.full_like(values, change)
                 if self.model.parameters[name].share and not self.model.parameters[name].role:
@@ -132,7 +132,7 @@ class LeverRates:
         # In January a change that lasts for months is whole.
         binding, count = self.uptake(parts, years, month=0).caps, len(self.status_quo.trajectories.z)
         caps = [(reason, np.broadcast_to(draws, count)) for reason, draws in binding.items()]
-        if any(self.model.name in part.parameters for part in parts):
+        if any(part.changes_to(self.model) for part in parts):
             caps += self._change_parameters(self._under_levers(parts, years, 0), parts, years, 0)
         return caps
 

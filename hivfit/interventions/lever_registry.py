@@ -38,11 +38,28 @@ def check_levers(model: Model) -> None:
     for name, declared in model.levers.items():
         where = declared.where or model.where
         if name not in _DECLARED:
-            raise HivfitError(f"{where}: {unknown('lever', name, sorted(_DECLARED))}")
+            raise HivfitError(
+                f"{where}: {unknown('lever', name, sorted(_DECLARED))} For a lever of your own, give its cost=."
+            )
         if declared.sets and not _DECLARED[name].may_set:
             raise HivfitError(f"{where}: {name} scales parameters: drop sets=.")
         if _DECLARED[name].adds and not declared.sets:
             raise HivfitError(f"{where}: {name} needs sets=<the rate that it adds to>.")
+    by_stratum = {rule.parameter for rule in model.adjustments} | set(model.driven_rates)
+    for name, own in model.own_levers.items():
+        where, priced = own.where or model.where, {symbol.name for symbol in own.cost.free_symbols}
+        if name in _DECLARED or name in LEVERS:
+            raise HivfitError(
+                f"{where}: {name} is hivfit's lever, which the table of programmes prices. Drop cost=, or rename it."
+            )
+        if varying := sorted(priced & by_stratum):
+            raise HivfitError(
+                f"{where}: {varying[0]} differs by stratum or follows counts, so a cost cannot use it. Use another."
+            )
+        if own.cost != 0 and not priced & set(own.parameters):
+            raise HivfitError(
+                f"{where}: the cost of {name} is the same at any level. Write it in terms of {own.parameters[0]}."
+            )
 
 
 @cached_by_content

@@ -99,6 +99,7 @@ class Scenario(_LeverLevels):
 
     title: str = ""
     parameters: dict[str, dict[str, Annotated[float, Field(ge=0)] | Times]] = {}
+    own_levers: dict[str, Annotated[float, Field(ge=0)]] = {}
     combine: list[str] = []
 
     if TYPE_CHECKING:
@@ -120,7 +121,11 @@ class Scenario(_LeverLevels):
             return self
         if min(numbers) < self.start:
             raise ValueError(f"on_art gives {min(numbers)}, before start ({self.start}). Drop start.")
-        if len(self.levers) == 1 and not self.parameters and (self.ramp > 1 or self.end or self.months):
+        if (
+            len(self.levers) == 1
+            and not self.is_for_some_models
+            and (self.ramp > 1 or self.end or self.months)
+        ):
             raise ValueError(
                 "on_art has its own years, so ramp, end and months cannot act. Drop them, and give more years."
             )
@@ -134,7 +139,27 @@ class Scenario(_LeverLevels):
     @property
     def changes_something(self) -> bool:
         """By itself, and not only through the scenarios that it combines."""
-        return bool(self.levers or self.parameters)
+        return bool(self.levers) or self.is_for_some_models
+
+    @property
+    def is_for_some_models(self) -> bool:
+        """Whether it names parameters or levers that are a model's own."""
+        return bool(self.parameters or self.own_levers)
+
+    def changes_to(self, model: Model) -> dict[str, float | Times]:
+        """By parameter: those that it names, and those of the model's own levers."""
+        changes = dict(self.parameters.get(model.name, {}))
+        for name in (name for name in self.own_levers if name in model.own_levers):
+            lever, level = model.own_levers[name], self.own_levers[name]
+            for parameter in lever.parameters:
+                before = changes.get(parameter, Times(times=1))
+                if parameter in changes and (lever.sets or not isinstance(before, Times)):
+                    raise HivfitError(f"{name} and another key both change {parameter}. Keep one.")
+                assert isinstance(before, Times)
+                changes[parameter] = (
+                    level if lever.sets else Times.model_construct(times=level * before.times)
+                )
+        return changes
 
     def only(self, lever: str) -> "Scenario":
         """One of its levers, at the same time and for the same people."""
@@ -189,6 +214,7 @@ def lacking(model: Model, parts: list[Scenario], *, counts_known: bool = True) -
         for name, level in part.levers.items()
         if LEVERS[name].is_in_people(level) and not counts_known
     ]
+    missing += [name for part in parts for name in part.own_levers if name not in model.own_levers]
     missing += [f"an aim at {part.aim}" for part in parts if part.aim.fault_in(model)]
     missing += [
         f"it sets parameters of {', '.join(part.parameters)} only"
@@ -200,7 +226,7 @@ def lacking(model: Model, parts: list[Scenario], *, counts_known: bool = True) -
 
 def _unused(model: Model, part: Scenario) -> Iterator[str]:
     """What the model accepts, but has in none of its equations."""
-    for name in part.parameters.get(model.name, {}):
+    for name in part.changes_to(model):
         if name not in acting_parameters(model):
             yield why_unused(model, name)
     for key in part.levers if part.aim else ():
@@ -220,10 +246,11 @@ def check_aim(place: str, aim: TargetPopulation, models: Iterable[Model]) -> Non
 def check_scenarios(
     scenarios: dict[str, Scenario], horizon: int, named: Callable[[str], Model], models: Iterable[Model] = ()
 ) -> None:
+    models = list(models)
     for model in models:
         check_levers(model)
     for name, scenario in scenarios.items():
-        if scenario.aim and (scenario.parameters or not scenario.levers):
+        if scenario.aim and (scenario.is_for_some_models or not scenario.levers):
             raise HivfitError(
                 f"scenarios.{name}.aim: only a scenario's own levers can be aimed. Move the aim there."
             )
@@ -237,6 +264,26 @@ def check_scenarios(
         _check_numbers(name, scenario.against, list(layers_of(name, scenarios).values()))
         for model_name, changes in scenario.parameters.items():
             _check_parameters(named(model_name), changes)
+        try:
+            _check_own_levers(scenario, models)
+        except HivfitError as error:
+            raise HivfitError(f"scenarios.{name}.own_levers: {error}") from None
+
+
+def _check_own_levers(scenario: Scenario, models: list[Model]) -> None:
+    """If no model of the run has any, the scenario is reported as not represented."""
+    known = [name for model in models for name in model.own_levers]
+    for name, level in scenario.own_levers.items():
+        if known and name not in known:
+            raise HivfitError(unknown("lever", name, known))
+        for model in (model for model in models if name in model.own_levers):
+            lever = model.own_levers[name]
+            upper = lever.upper if lever.sets else LARGEST_MULTIPLE
+            if not lever.lower <= level <= upper:
+                raise HivfitError(
+                    f"{name} must be from {lever.lower:g} to {upper:g} in {model.name}, not {level:g}."
+                )
+            _check_parameters(model, scenario.changes_to(model))
 
 
 def _check_numbers(name: str, against: str, layers: list[list[Scenario]]) -> None:

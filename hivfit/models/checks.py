@@ -32,7 +32,7 @@ def check_declaration(model: Model) -> None:
     used |= {symbol for own in model.own_outputs for symbol in own.people.free_symbols}
     stated = (
         *(one.share for one in model.reports),
-        *(one.cost for one in model.controls),
+        *(one.cost for one in model.own_levers.values()),
         model.cost_in_states,
     )
     used |= {symbol for one in stated if one is not None for symbol in one.free_symbols}
@@ -91,7 +91,7 @@ def _check_driven(model: Model, name: str) -> None:
             f"{model.parameters[name].where}: {name} follows counts, so it can only be a term of the rate of a "
             "flow(), death() or exit(), times other parameters. Take it out of everything else."
         )
-    for lever, own in model.levers.items():
+    for lever, own in (model.levers | model.own_levers).items():
         if {name, str(model.count_of(name))} & set(own.parameters):
             raise HivfitError(
                 f"{model.parameters[name].where}: {name} follows counts, so the lever {lever} cannot change it. "

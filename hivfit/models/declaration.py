@@ -14,7 +14,7 @@ from hivfit.errors import unknown
 from hivfit.files import digest
 from hivfit.indicators import ADULTS, CASCADE, CASE_REPORTS, CHILDREN, INDICATORS, OLDER, OUTPUTS, READABLE
 from hivfit.models.mistakes import caller, choose, require
-from hivfit.models.paper_parts import Control, Errors, Estimated, Reported, Uniform
+from hivfit.models.paper_parts import Control, Errors, Estimated, OwnLever, Reported, Uniform
 from hivfit.models.parts import (
     ROLES,
     Calibration,
@@ -142,6 +142,7 @@ class Model:
         self.flows: list[Flow] = []
         self.observed: dict[str, sp.Expr] = {}
         self.levers: dict[str, Lever] = {}
+        self.own_levers: dict[str, OwnLever] = {}
         self.illnesses: dict[str, Illness] = {}
 
     def __getitem__(self, name: str) -> sp.Symbol:
@@ -233,13 +234,21 @@ class Model:
         choose("cascade indicator", indicator, CASCADE)
         self.observed[indicator] = self._expression(people)
 
-    def lever(self, name: str, *scales: sp.Symbol, sets: sp.Symbol | None = None) -> None:
-        """Say which parameters a scenario's lever multiplies, or which one it sets."""
+    def lever(
+        self, name: str, *scales: sp.Symbol, sets: sp.Symbol | None = None, cost: Rate | None = None
+    ) -> None:
+        """Say which parameters a scenario's lever multiplies, or which one it sets.
+
+        With a `cost`, it is a lever of your own, under any name. That is money a year, in states and parameters.
+        """
         require(bool(scales) != (sets is not None), "give parameters to scale, or sets=, but not both.")
         names = tuple(map(str, scales or [sets]))
         for parameter in names:
             choose("parameter", parameter, self.parameters)
-        self.levers[name] = Lever(names, sets is not None, caller())
+        if cost is None:
+            self.levers[name] = Lever(names, sets is not None, caller())
+        else:
+            self.own_levers[name] = OwnLever(names, sets is not None, self._expression(cost), where=caller())
 
     def illness(self, stage: Illness, *states: sp.Symbol) -> None:
         """How ill people off ART are, which sets their disability weight. The default is `symptomatic`."""
@@ -331,6 +340,7 @@ class Model:
         """Let `hivfit control` move a parameter between bounds. Its square counts `weight` / 2 in the objective.
 
         `cost` is its money a year, in states and parameters. By default that is its term in the objective.
+        With a `cost`, the workflow's scenarios can set it too, as a lever of the parameter's name.
         """
         name = self._in_published_form(parameter, "parameter", ())
         if lower is None or upper is None:
@@ -339,6 +349,8 @@ class Model:
         require(0 < weight < math.inf, f"the weight of {name} must be above 0, not {weight}.")
         own = Control(name, lower, upper, weight, None if cost is None else self._expression(cost))
         self.controls = (*(one for one in self.controls if one.name != name), own)
+        if own.cost is not None:
+            self.own_levers[name] = OwnLever((name,), True, own.cost, lower, upper, caller())
 
     def burden(self, people: sp.Expr) -> None:
         """The objective's cost in states, a year. By default it is everyone with HIV."""

@@ -1,5 +1,6 @@
 """What is counted in a model: people at a year's end, and tallies over the year. Indicators are made of these."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 
 import sympy as sp
@@ -89,6 +90,16 @@ def indicator_value(name: str, people: Mapping[str, sp.Expr], adults: sp.Expr) -
     if name in READABLE and (ratio := READABLE[name].ratio):
         return people[ratio[0]] / (people[ratio[1]] + EMPTY)
     return people[name] / adults
+
+
+def remembers_start_of_art(model: Model) -> bool:
+    """Whether those who start ART earlier join another state on it, and so can fare better."""
+    care = {state.symbol: state.care for state in model.states.values() if state.is_15_to_49}
+    starts = [flow for flow in model.flows if care.get(flow.target) in ON_ART and flow.source in care]
+    joined = defaultdict(set)
+    for flow in (flow for flow in starts if care[flow.source] not in ON_ART):
+        joined[flow.source].add(flow.target)
+    return len(set(map(frozenset, joined.values()))) > 1
 
 
 def art_stops_transmission(model: Model) -> bool:

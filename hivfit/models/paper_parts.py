@@ -1,6 +1,7 @@
 """The records of what a paper does with its model: what it estimates, observes and controls."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from typing import Literal
 
 import sympy as sp
@@ -51,6 +52,18 @@ class Control:
     upper: float
     weight: float = 1
     cost: sp.Expr | None = None
+
+
+@dataclass(frozen=True)
+class OwnLever:
+    """It multiplies its parameters, or `sets` its one. `cost` is money a year, with the states counted in people."""
+
+    parameters: tuple[str, ...]
+    sets: bool
+    cost: sp.Expr
+    lower: float = 0
+    upper: float = math.inf
+    where: str = field(default="", repr=False, compare=False)
 
 
 def describe(prior: Prior | Uniform) -> str:

@@ -209,7 +209,7 @@ class Projector:
                 "a number of adults on ART, since it stops at 49 and the file has no people with HIV at 15+"
             ]
         idle = idle_levers(self.levers, parts, self.years)
-        if any(part.parameters for part in parts):
+        if any(part.is_for_some_models for part in parts):
             run = self.run(parts)
             starts = np.vstack([self.first_states[:1], run.states[0, :-1]])
             idle += idle_parameters(self.levers, parts, self.years, starts, run.rates[0])

@@ -11,7 +11,7 @@ import pandas as pd
 from hivfit.data.areas import display_name
 from hivfit.data.country_data import ESTIMATE, CountryData, PublishedSeries
 from hivfit.indicators import ADULTS
-from hivfit.models.observables import art_stops_transmission
+from hivfit.models.observables import art_stops_transmission, remembers_start_of_art
 from hivfit.projection.forecast_settings import ForecastSettings
 from hivfit.report.canvas import Figure
 from hivfit.report.cautions import model_warnings
@@ -59,7 +59,8 @@ class CountryReport:
 
     @cached_property
     def selection(self) -> Selection:
-        return Selection(self.tables, self.settings)
+        with_early_start = frozenset(one.name for one in self.results if remembers_start_of_art(one.model))
+        return Selection(self.tables, self.settings, with_early_start)
 
     @cached_property
     def headline(self) -> Headline:
@@ -162,6 +163,9 @@ class CountryReport:
         wanted = {(line["indicator"], line["age"], line["kind"]) for line in fitted}
         wanted.add(("population", ADULTS, ESTIMATE))
         return [series for series in totals if (series.indicator, series.age, series.kind) in wanted]
+
+    def warnings_on(self, model: str) -> list[str]:
+        return model_warnings(self.tables).get(model, [])
 
     def _chart(self) -> dict[str, Any]:
         of_ensemble = [text for name in ("follow", "going") for text in self.findings[name].warnings]

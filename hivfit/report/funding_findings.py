@@ -57,6 +57,7 @@ class FundingFindings(FindingWriter):
         if lowest["on_art"] < _ART_KEPT and change == "gap":
             share = self.quote.share("funding_on_art", "funding", lowest, "on_art")
             warnings.append(self.phrase("funding_loses_art", share=share))
+            warnings.append(self.phrase("warn_art_loss"))
         fixed = self.selection.of_planning_model("spending", overhead=True, proportional=False)
         warnings += [
             self.phrase_if(any(line["shortfall"] for line in planned), "funding_short"),

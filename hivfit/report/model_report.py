@@ -21,7 +21,7 @@ from hivfit.results.terms import STEP
 from hivfit.tables import Tables, rows
 
 # The only tables of the country's forecasts that a model's page shows.
-OUTLOOK_TABLES = ("impact", "weights")
+OUTLOOK_TABLES = ("impact", "weights", "strategies")
 
 
 def _numbers_as_csv(table: pd.DataFrame) -> str:

@@ -8,7 +8,10 @@ import pandas as pd
 
 from hivfit.data.country_data import BOTH_SEXES, EVERYONE
 from hivfit.indicators import ADULTS
-from hivfit.interventions.scenarios import all_parts
+from hivfit.interventions.levers.care import Interruption
+from hivfit.interventions.levers.cascade_targets import ArtLost
+from hivfit.interventions.levers.numbers_on_art import OnArt
+from hivfit.interventions.scenarios import Scenario, all_parts
 from hivfit.models.strata.strata_parts import within
 from hivfit.projection.forecast_settings import ForecastSettings
 from hivfit.report.disagreements import Disagreements, topics_of
@@ -40,8 +43,11 @@ def at_all_adult_ages(tables: Tables, count: str) -> str:
 
 @dataclass(frozen=True)
 class Selection:
+    """`with_early_start` are the models in which people who start ART early fare better on it."""
+
     tables: Tables
     settings: ForecastSettings
+    with_early_start: frozenset[str] = frozenset()
 
     def of_one_model(self, name: str, like: str = "") -> pd.DataFrame:
         """One model's rows, chosen among those in the table `like`.
@@ -60,9 +66,13 @@ class Selection:
 
     @cached_property
     def choices(self) -> list[str]:
-        """The scenarios that a planner can ask of any model. One that sets a model's own parameters is not."""
+        """The scenarios that a planner can ask of any model. One with a model's own parameters or levers is not."""
         scenarios = self.settings.scenarios
-        return [name for name in scenarios if not any(part.parameters for part in all_parts(name, scenarios))]
+        return [
+            name
+            for name in scenarios
+            if not any(part.is_for_some_models for part in all_parts(name, scenarios))
+        ]
 
     @cached_property
     def weights(self) -> dict[str, float]:
@@ -144,18 +154,24 @@ class Selection:
 
     @property
     def has_art_loss(self) -> bool:
-        """docs/checks.md sets the deaths that `structured` then gives beside other models'."""
+        """In any model. A number on ART is a loss if it falls, or is so far below its future that it adds deaths."""
+
+        def loses(part: Scenario, deaths_averted: float) -> bool:
+            numbers = [people for _, people in sorted(part.levers.get(OnArt.key, {}).items())]
+            is_lower = bool(numbers) and (deaths_averted < 0 or numbers != sorted(numbers))
+            return is_lower or any(part.levers.get(lever.key) for lever in (ArtLost, Interruption))
+
         return any(
-            part.levers.get("art_lost") or part.levers.get("interruption")
-            for line in self.impacts("deaths_averted", "structured")
+            loses(part, line["median"])
+            for line in rows(self.tables.get("impact"), outcome="deaths_averted", represented=True)
             for part in all_parts(line["scenario"], self.settings.scenarios)
         )
 
     @property
     def understates_testing(self) -> bool:
-        """docs/scenarios.md says why the models without CD4 bands understate what testing does to deaths."""
+        """docs/scenarios.md says why a model understates what testing does to deaths if an early start is no better."""
         scenarios = self.settings.scenarios
-        return self.ranking_model != "structured" and any(
+        return self.ranking_model not in self.with_early_start and any(
             "testing" in part.levers
             for line in self.ranked
             for part in all_parts(line["scenario"], scenarios)

@@ -110,6 +110,7 @@ def timing(timed: Timing) -> str:
 
 def scenario(own: Scenario) -> str:
     changes = [f"{LEVERS[name].label}: {level(name, value)}" for name, value in own.levers.items()]
+    changes += [f"{name}: {value:g}" for name, value in own.own_levers.items()]
     for model, values in own.parameters.items():
         changes += [
             f"{model}'s {name}: {f'×{v.times:g}' if isinstance(v, Times) else f'{v:g}'}"

@@ -32,7 +32,7 @@ _SHEETS = {
         f"scenario == '{BASELINE}' and year in [2010, 2020, 2024, 2030, 2040]",
         "This sheet has only that scenario, in every tenth year and 2024. strata.csv has every year.",
     ),
-    **dict.fromkeys(("costs", "frontier", "allocation", "least_cost"), ("", "")),
+    **dict.fromkeys(("costs", "frontier", "strategies", "allocation", "least_cost"), ("", "")),
     **dict.fromkeys(("spending", "funding", "funding_impact", "prevention"), ("", "")),
     "r0": _ENSEMBLE,
     **dict.fromkeys(("case_estimates", "lever_inputs", "weights", "diagnostics"), ("", "")),

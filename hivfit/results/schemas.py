@@ -241,6 +241,23 @@ _TABLES = (
         number("evpi", "The same for all inputs together."), THRESHOLD, *MONEY,
     ),
     _by_model(
+        "strategies", "The scenarios that set a model's own levers, against the status quo, by their cost for each "
+        "infection averted. Values are discounted to the horizon, for ages 15-49, with no allowance for revision.",
+        SCENARIO,
+        number("cost", "The mean added cost of the model's own levers, in the money of its file. Treatment saved or "
+            "added is not counted."),
+        *interval("The median of that cost.", "cost_"),
+        number("infections_averted", "The mean of the infections averted."),
+        *interval("The median of the infections averted.", "infections_"),
+        number("deaths_averted", "The mean of the AIDS deaths averted."),
+        number("cost_per_infection", "The mean cost over the mean infections averted, if it averts any."),
+        text("standing", "Its dominance: whether another scenario, or a mix of two, averts more for less."),
+        number("icer", "On the frontier, the added cost for each added infection averted, against the next cheaper "
+            "scenario there."),
+        text("not_ranked_because", "Why its cost is not whole. It then has no ratio and no standing."),
+        number("discount", "The yearly discount rate."), STATUS,
+    ),
+    _by_model(
         "allocation", "Each budget's plans, with a row for each programme. A plan's own values repeat on all its "
         "rows.",
         BUDGET,

@@ -169,8 +169,13 @@ class Plan:
     def forecast_hash(self, wildcards: Any) -> str:
         jobs = [Job(wildcards.country, model) for model in self.models]
         earlier = [(self.assessment_hash(job), self.backtest_hash(job)) for job in jobs]
+        own_levers = [model.own_levers for _, model in self._models.values()]
         return digest(
-            earlier, self.forecast_settings(wildcards), self.costs(wildcards), self._code("forecast")
+            earlier,
+            own_levers,
+            self.forecast_settings(wildcards),
+            self.costs(wildcards),
+            self._code("forecast"),
         )
 
     def budget_hash(self, wildcards: Any) -> str:

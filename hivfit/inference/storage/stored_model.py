@@ -6,6 +6,7 @@ from typing import Any
 from hivfit.inference.storage.stored_expression import expression_from, expression_record
 from hivfit.inference.storage.stored_strata import restore_strata, strata_record
 from hivfit.models.declaration import Model
+from hivfit.models.paper_parts import OwnLever
 from hivfit.models.parts import (
     Calibration,
     Fixed,
@@ -55,6 +56,10 @@ def model_record(model: Model) -> dict[str, Any]:
         ],
         "observed": {name: expression_record(people) for name, people in model.observed.items()},
         "levers": {name: [lever.parameters, lever.sets] for name, lever in model.levers.items()},
+        "own_levers": {
+            name: [one.parameters, one.sets, expression_record(one.cost), one.lower, one.upper]
+            for name, one in model.own_levers.items()
+        },
         "illnesses": model.illnesses,
         "strata" if model.reports_by_population else "rules": strata_record(model),
     }
@@ -76,6 +81,10 @@ def model_from(record: dict[str, Any]) -> Model:
         model.flows.append(Flow(kind, source, target, expression_from(rate), route, _WHERE, *name))
     model.observed = {name: expression_from(people) for name, people in record["observed"].items()}
     model.levers = {name: Lever(tuple(names), sets) for name, (names, sets) in record["levers"].items()}
+    model.own_levers = {
+        name: OwnLever(tuple(names), sets, expression_from(cost), *bounds)
+        for name, (names, sets, cost, *bounds) in record.get("own_levers", {}).items()
+    }
     model.illnesses = record.get("illnesses", {})
     if rules := record.get("strata") or record.get("rules"):
         restore_strata(model, rules)
