@@ -43,6 +43,7 @@ nav:
       - app.md
       - budgets.md
       - add-a-model.md
+      - case-reports.md
       - as-written.md
       - python.md
       - running.md

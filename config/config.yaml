@@ -24,6 +24,8 @@ language: en               # or fr: the brief and the report's opening in French
 # by_country:
 #   KEN: {condom_use_today: 0.4, art_start: 2003}
 
+# case_reports: {complete_from: 2003}    # for a country with no prevalence: docs/case-reports.md
+
 # priors:                  # change a prior, or free a fixed parameter
 #   staged_screening:
 #     delta: {median: 0.5, spread: 0.3}

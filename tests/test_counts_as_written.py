@@ -21,7 +21,6 @@ from hivfit.as_written.sampling import sample
 from hivfit.cli import app
 from hivfit.models import Prior, Uniform, load_model
 from hivfit.projection.comparison import comparison
-from hivfit.runner.plan import Plan
 from studies.checks.simulated_counts import TRUTH, declared, expected_counts, simulated
 
 COUNTS = simulated(0)
@@ -236,13 +235,6 @@ def test_the_workflow_compares_only_on_shared_rows(workspace):
     ]
     kenya = workspace.summary("comparison").query("country == 'KEN'")
     assert sorted(kenya["rank"]) == [1, 2] and kenya["parameters"].between(3, kenya["values"]).all()
-
-
-def test_the_workflow_points_a_file_of_cases_to_its_command(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "data/countries").mkdir(parents=True)
-    COUNTS.to_csv("data/countries/NLD.csv", index=False)
-    assert "hivfit fit case_reports" in Plan({"models": "viral_load"}).refused["NLD"]
 
 
 @slow

@@ -8,7 +8,7 @@ Config:
     dynamics: >-
       `constant` holds every rate, as the papers do, and fits prevalence alone. It refuses `settled`, `drift`,
       `momentum` and `correlation_years`.
-    art_start: The first year with any ART. By default it comes from the data, or else is 2004.
+    art_start: The first year with any ART. By default it comes from the data, or else is 2004, or 1996 for case reports.
     condom_use_today: >-
       The share of risky sex acts with a condom, in every group and with no range. By default it comes
       [from the data or the region](levers.md#efficacies-and-todays-levels).
@@ -35,6 +35,7 @@ Config:
     costs: The prices that [scenarios and budgets](budgets.md) use.
     budgets: The budgets to plan.
     language: "`fr` gives the brief and the report's opening in French. That wording is model-translated."
+    case_reports: How cases are counted in a [country that has no prevalence](case-reports.md).
     by_country: Settings for one country, by its code or name.
 CountrySettings:
   title: One country
@@ -43,6 +44,15 @@ CountrySettings:
     lever_inputs: Laid over the config's own, key by key.
     costs: Laid over the config's own, key by key.
     budgets: Laid over the config's own, key by key.
+    case_reports: Laid over the config's own, key by key.
+Reporting:
+  title: Case reports
+  about: Each key holds for all the counted series of a file.
+  keys:
+    complete_from: The first year of complete reporting. By default, HIV diagnoses are fitted from 1996, and AIDS and deaths from their first year.
+    corrected: Whether counts are corrected for delay, and so may be fractional in any year.
+    cumulative: Whether the counts are running totals.
+    share: The share of cases that are reported. By default, all are.
 Transmission:
   title: Transmission
   about: >-
@@ -89,6 +99,7 @@ Scenario:
     against: The [future](forecasts.md#two-futures), or the other scenario, that is changed and compared with.
     aim: Whom its levers reach. By default, everyone.
     parameters: By model and then parameter, a value or a multiple. Only the models named can run the scenario.
+    own_levers: The levels of [levers that a model declares with a cost](add-a-model.md#levers-of-your-own). Only a model that has them all can run the scenario.
     combine: >-
       Other scenarios to run with it, up to 1,000 in 30 levels. Each keeps its own timing, but takes this
       scenario's `against`. Where two set the same lever for the same people, the later wins, or for circumcision

@@ -30,10 +30,18 @@ def why_left_out(model: Model, counts: CountFile) -> str:
 def country_problem(model: Model, counts: CountFile, settings: CountSettings) -> Problem:
     model = model.copy()
     model.reports = with_reporting(model.reports, **settings.reporting.model_dump())
+    treatment = [
+        one for one in model.estimates if one.since and model.parameters[one.name].role == "treatment"
+    ]
     model.estimates = tuple(
-        replace(one, since=settings.art_start)
-        if settings.art_start and one.since and model.parameters[one.name].role == "treatment"
-        else one
+        replace(one, since=settings.art_start or one.since) if one in treatment else one
         for one in model.estimates
     )
-    return build_problem(model, counts)
+    problem = build_problem(model, counts)
+    if treatment and not settings.art_start:
+        problem.notes.append(
+            f"ART is assumed to have begun in {treatment[0].since}. If it did not, set art_start."
+        )
+    elif settings.art_start and not treatment:
+        problem.notes.append("art_start did not act, since no estimated rate of treatment has a first year.")
+    return problem

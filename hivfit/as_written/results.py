@@ -20,7 +20,7 @@ from hivfit.errors import HivfitError
 from hivfit.models.declaration import Model
 from hivfit.models.equations import expand_population, net_flows, published_form
 from hivfit.models.paper_parts import describe
-from hivfit.models.registry import BUILT_IN
+from hivfit.models.registry import PUBLISHED
 from hivfit.papers.reproduction import reproduction_number
 from hivfit.results.terms import OK
 from hivfit.tables import interval, stacked
@@ -103,7 +103,11 @@ class Results:
         if names := ", ".join(own.loc[own["contraction"] < LEAST_CONTRACTION, "parameter"]):
             notes.append(f"The data say little about these by themselves: {names}.")
         # A published model's limitation is that of its calibrated form.
-        return [*notes, *self.problem.notes, *filter(None, [model.limitation * (model.name not in BUILT_IN)])]
+        return [
+            *notes,
+            *self.problem.notes,
+            *filter(None, [model.limitation * (model.name not in PUBLISHED)]),
+        ]
 
     def parameters(self, beside: dict[str, object] | None = None) -> pd.DataFrame:
         """`beside` is one more row, from another fit."""

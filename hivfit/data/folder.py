@@ -74,10 +74,10 @@ def _inspect(path: Path) -> CountryFile:
     counted = years < FEWEST_YEARS and counted_years >= FEWEST_YEARS_OF_REPORTS
     if not fault and years < FEWEST_YEARS and not counted:
         fault = f"has prevalence for {years} years, and a fit needs {FEWEST_YEARS}. Add more years."
-        if totals["indicator"].isin([*CASE_REPORTS]).any():
+        if totals["indicator"].isin([*CASE_REPORTS, "aids_deaths"]).any():
             fault += (
                 f" Case reports can be fitted instead, if {FEWEST_YEARS_OF_REPORTS} years have diagnoses, AIDS cases "
-                f"or deaths, for all ages or 15+. It has {counted_years}."
+                f"or registered deaths, for all ages or 15+. It has {counted_years}."
             )
     refusal = f"{path}: {fault}" if fault else ""
     return CountryFile(path, table["country"].iloc[0], data_hash(table), refusal, counted)

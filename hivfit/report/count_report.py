@@ -21,8 +21,8 @@ from hivfit.results.terms import CASE_ESTIMATES, DATA, ENSEMBLE, OK
 from hivfit.tables import Tables, row, rows
 
 _KNOWN = {
-    "new_infections": "{value} people acquired HIV in {year}",
-    "undiagnosed": "{value} people had HIV and no diagnosis at the end of {year}",
+    "new_infections": "About {value} people acquired HIV in {year}",
+    "undiagnosed": "About {value} people had HIV and no diagnosis at the end of {year}",
     "years_to_diagnosis": "At the rates of {year}, diagnosis takes {value} years on average",
 }
 # What the file cannot tell, and what the models' assumptions then allow.
