@@ -267,6 +267,11 @@ def test_with_a_sheet_the_budget_is_in_the_brief_and_each_budget_has_its_chart(
         own.figures
     )
     assert len(own.findings["budget"].cases) == 3 and own.tables["consistency"]["passed"].all()
+    warned = {
+        case.figure: own.language.phrase("warn_art_loss") in case.warnings
+        for case in own.opening["funding"].cases
+    }
+    assert warned["funding_exit"] and not warned["funding_same"]
     if code == "en":
         assert_every_number_is_quoted(own)
         assert "far outside the usual range for: Circumcision" in brief

@@ -64,6 +64,22 @@ def test_the_forecast_continues_the_fit_and_reaches_the_horizon(workspace):
     assert workspace.summary("weights").groupby("country")["weight"].sum().to_numpy() == pytest.approx(1)
 
 
+def test_each_fit_has_its_tables_and_methods_for_a_manuscript(workspace):
+    folder = workspace.path / "results/KEN/viral_load"
+    posterior, assumed = (
+        pd.read_csv(folder / f"manuscript/{name}.csv", index_col=0) for name in ("posterior", "parameters")
+    )
+    draws = pd.read_csv(folder / "draws.csv")[posterior.index]
+    assert posterior["upper"].to_numpy() == pytest.approx(draws.quantile(0.975), rel=1e-4)
+    assert (assumed["value"].isna() == assumed.index.isin(posterior.index)).all()
+    assert (folder / "manuscript/posterior.tex").read_text().count(r"\\") == len(posterior) + 1
+    methods = (folder / "manuscript/methods.tex").read_text()
+    assert all(
+        words in methods
+        for words in ("seed 2025", "4 chains", "prevalence (estimate, ages 15-49, 1990-2024)")
+    )
+
+
 def test_a_run_says_little_and_ends_with_what_it_made(workspace):
     lines = workspace.first_run.stdout.splitlines()
     assert len(lines) < 15 and "Job " not in workspace.first_run.stdout

@@ -31,7 +31,8 @@ class CountryFit:
         self.model, table = model, read_country(path).table
         problem, self.results = country_problem(model, country_counts(path), settings), None
         try:
-            self.results = Results(sample(problem, settings.draws, settings.seed))
+            # R0 would be for a year long before any report.
+            self.results = Results(sample(problem, settings.draws, settings.seed), with_reproduction=False)
             self.status = self.results.status
         except (HivfitError, RuntimeError, np.linalg.LinAlgError) as error:
             self.status = f"failed: {error}"
@@ -87,9 +88,8 @@ def _at_mode(results: Results) -> dict[str, float]:
 
 
 def _parameters(results: Results) -> pd.DataFrame:
-    """Without R0, which is for a year long before any report."""
     found, at_mode = results.parameters(), _at_mode(results)
-    found = found[found["parameter"].isin(at_mode)].rename(columns={"least_squares": "plain_least_squares"})
+    found = found.rename(columns={"least_squares": "plain_least_squares"})
     return found.assign(least_squares=found["parameter"].map(at_mode), estimated=True)
 
 

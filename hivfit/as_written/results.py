@@ -33,7 +33,8 @@ _DRAW = ("chain", "draw")
 class Results:
     """Arrays are by draw, with the chains end to end."""
 
-    def __init__(self, posterior: Posterior) -> None:
+    def __init__(self, posterior: Posterior, *, with_reproduction: bool = True) -> None:
+        self._with_reproduction = with_reproduction
         self.posterior, self.problem, self.status = posterior, posterior.problem, posterior.diagnostics.status
         problem, rng, kept = self.problem, np.random.default_rng(posterior.seed), []
         for z in posterior.draws():
@@ -66,7 +67,8 @@ class Results:
         """By draw and year, with everyone susceptible. The first year's is R0. It has no years if nobody transmits."""
         problem, model = self.problem, self.problem.model
         infected = model.symbols(infected=True)
-        if not any(flow.rate.has(*infected) for flow in model.flows if flow.kind == "infection"):
+        transmits = any(flow.rate.has(*infected) for flow in model.flows if flow.kind == "infection")
+        if not (transmits and self._with_reproduction):
             return np.empty((len(self.own), 0))
         years = len(problem.years) if any(one.drift or one.since for one in model.estimates) else 1
         values = dict(zip(problem.values, self.rates[:, :years].T, strict=True))

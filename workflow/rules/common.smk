@@ -35,7 +35,10 @@ def records(job):
 
 def manuscript_files():
     """A fit's tables as CSV and LaTeX, and its methods."""
-    return {name.replace(".", "_"): f"results/{{country}}/{{model}}/manuscript/{name}" for name in MANUSCRIPT_FILES}
+    return {
+        name.replace(".", "_"): f"results/{{country}}/{{model}}/manuscript/{name}"
+        for name in MANUSCRIPT_FILES
+    }
 
 
 def verbatim(value):
