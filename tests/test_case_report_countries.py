@@ -12,7 +12,7 @@ from scipy.optimize import approx_fprime
 
 import hivfit
 from hivfit.as_written.case_estimates import basis
-from hivfit.as_written.country_problems import country_counts, country_problem
+from hivfit.as_written.country_problems import art_start_warnings, country_counts, country_problem
 from hivfit.as_written.sampling import log_density_in
 from hivfit.inference.sampling.coordinates import Coordinates, Network
 from hivfit.models.registry import counted_form
@@ -94,15 +94,25 @@ def test_a_setting_acts_or_is_named(planned):
 
 
 @pytest.mark.parametrize(
-    ("series", "expected"),
+    ("series", "models", "expected"),
     [
-        ({"diagnoses", "aids_diagnoses"}, ["data", "data"]),
-        ({"diagnoses", "aids_deaths"}, ["data", "prior"]),
-        ({"aids_diagnoses", "aids_deaths"}, ["prior", "prior"]),
+        ({"diagnoses", "aids_diagnoses"}, 1, ["data", "data"]),
+        ({"diagnoses", "aids_deaths"}, 2, ["data", "prior"]),
+        ({"diagnoses"}, 1, ["prior", "prior"]),
+        ({"aids_diagnoses", "aids_deaths"}, 2, ["prior", "prior"]),
     ],
 )
-def test_what_each_file_can_tell(series, expected):
-    assert [basis(name, frozenset(series)) for name in ("new_infections", "undiagnosed")] == expected
+def test_what_each_file_can_tell(series, models, expected):
+    assert [basis(name, frozenset(series), models) for name in ("new_infections", "undiagnosed")] == expected
+
+
+def test_an_assumed_start_of_art_is_warned_of_where_it_matters(planned):
+    def warnings(text, **config):
+        plan = planned(text, **config)
+        return art_start_warnings(problem_of(plan, "case_reports"), plan.config.count_settings("Synthetic"))
+
+    assert "1996" in warnings(whole := synthetic_cases.reports(*ALL_SERIES))[0]
+    assert not warnings(whole, art_start=2004) and not warnings(DIAGNOSES)
 
 
 def test_the_gradient_along_a_learnt_ridge_is_exact(planned):
@@ -137,14 +147,14 @@ def reported_by_own_model(planned, folder, draws):
     return page.read_text(), pd.read_csv(folder / "results/summary/case_estimates.csv")
 
 
-def test_diagnoses_alone_give_infections_and_no_figure_for_the_undiagnosed(planned, tmp_path):
+def test_diagnoses_alone_give_no_figure_for_the_undiagnosed(planned, tmp_path):
     page, estimates = reported_by_own_model(planned, tmp_path, 600)
-    assert "people acquired HIV" in page and "cannot tell how many are undiagnosed" in page
+    assert "No fit converged" not in page and "cannot tell how many are undiagnosed" in page
     assert json.loads((tmp_path / "results/Synthetic/headline.json").read_text())["case_estimates"][1:] == [
         "",
         "",
     ]
-    assert set(estimates.query("basis == 'data'")["indicator"]) == {"new_infections"}
+    assert set(estimates["basis"]) == {"prior"} and "ensemble" in set(estimates["model"])
     with pytest.raises(hivfit.HivfitError, match="fit to reported counts"):
         hivfit.load_fit(tmp_path / "results/Synthetic/fit.nc")
 
@@ -185,7 +195,9 @@ def test_a_synthetic_country_is_recovered(tmp_path):
     found, truth = workspace.summary("case_estimates").query("model == 'ensemble'"), synthetic_cases.truth()
     true = np.array([truth.loc[line.year, line.indicator] for line in found.itertuples()])
     assert len(found) == 3 * 24 and (found["basis"] == "data").all()
-    assert np.mean((found["lower"] < true) & (true < found["upper"])) > 0.85
+    held = (found["lower"] < true) & (true < found["upper"])
+    assert held[found["year"] == 2023].all() and np.abs(found["median"] / true - 1).mean() < 0.15
+    assert "people had HIV and no diagnosis" in (tmp_path / "results/Synthetic/report.html").read_text()
     assert "Synthetic" in (tmp_path / "results/index.html").read_text()
 
 
@@ -196,5 +208,6 @@ def test_the_netherlands_converges_on_its_diagnoses_alone(publishers, tmp_path):
     )
     workspace = run_on(tmp_path, "NLD", cases[["year", "hiv_diagnoses"]].to_csv(index=False))
     assert workspace.summary("diagnostics")["status"].tolist() == ["ok", "ok"]
+    assert "people acquired HIV in 2018" in (tmp_path / "results/NLD/report.html").read_text()
     recent = workspace.summary("fit").query("year >= 2000")
     assert recent["median"].to_numpy() == pytest.approx(recent["observed"], rel=0.1)

@@ -36,10 +36,13 @@ def _member(fit: Path, fitted: pd.DataFrame) -> _Member:
         return _Member(tree.attrs["status"], frozenset(fitted["series"]), draws)
 
 
-def basis(quantity: str, series: frozenset[str]) -> str:
-    """Diagnoses follow infections. Only beside AIDS cases do they show how late people are found."""
-    needs_stage = quantity != "new_infections"
-    return DATA if "diagnoses" in series and (_SHOW_STAGE & series or not needs_stage) else PRIOR
+def basis(quantity: str, series: frozenset[str], models: int) -> str:
+    """Only beside AIDS cases do diagnoses show how late people are found.
+
+    Without them, infections depend on the assumed delay, and one model's interval is too narrow to allow for that.
+    """
+    is_shown = _SHOW_STAGE & series or (quantity == "new_infections" and models > 1)
+    return DATA if "diagnoses" in series and is_shown else PRIOR
 
 
 def _mixture(members: Mapping[str, _Member], quantity: str) -> pd.DataFrame:
@@ -50,7 +53,11 @@ def _mixture(members: Mapping[str, _Member], quantity: str) -> pd.DataFrame:
         {name: own[years].to_numpy() for name, own in giving.items()}, dict.fromkeys(giving, 1.0)
     )
     first = members[next(iter(giving))]
-    labels = {"indicator": quantity, "basis": basis(quantity, first.series), "rests_on": " ".join(giving)}
+    labels = {
+        "indicator": quantity,
+        "basis": basis(quantity, first.series, len(giving)),
+        "rests_on": " ".join(giving),
+    }
     columns = {"year": years, **interval(mixed), **likely_range(mixed), **labels, "status": first.status}
     return pd.DataFrame(columns).dropna()
 

@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from hivfit.as_written.count_settings import CountSettings
-from hivfit.as_written.country_problems import country_counts, country_problem
+from hivfit.as_written.country_problems import art_start_warnings, country_counts, country_problem
 from hivfit.as_written.methods import fit_methods
 from hivfit.as_written.results import FORMAT_VERSION, Results
 from hivfit.as_written.sampling import sample
@@ -30,6 +30,7 @@ class CountryFit:
     def __init__(self, model: Model, path: Path, settings: CountSettings) -> None:
         self.model, table = model, read_country(path).table
         problem, self.results = country_problem(model, country_counts(path), settings), None
+        self._warnings = art_start_warnings(problem, settings)
         try:
             # R0 would be for a year long before any report.
             self.results = Results(sample(problem, settings.draws, settings.seed), with_reproduction=False)
@@ -58,7 +59,11 @@ class CountryFit:
 
     def tables(self) -> Tables:
         """Those of the summary have all its columns, though many say nothing of counts and are empty."""
-        found = _tables(self.results) if self.results else {"diagnostics": pd.DataFrame(index=[0])}
+        found = (
+            _tables(self.results, self._warnings)
+            if self.results
+            else {"diagnostics": pd.DataFrame(index=[0])}
+        )
         for name in found.keys() & SUMMARY_TABLES.keys():
             found[name] = found[name].reindex(
                 columns=found[name].columns.union(SUMMARY_TABLES[name].names, sort=False)
@@ -93,7 +98,7 @@ def _parameters(results: Results) -> pd.DataFrame:
     return found.assign(least_squares=found["parameter"].map(at_mode), estimated=True)
 
 
-def _tables(results: Results) -> Tables:
+def _tables(results: Results, warnings: list[str]) -> Tables:
     problem, series = results.problem, results.fit()
     return {
         "fit": series.assign(
@@ -102,6 +107,6 @@ def _tables(results: Results) -> Tables:
         "diagnostics": pd.DataFrame([asdict(results.posterior.diagnostics)]),
         "parameters": _parameters(results),
         "notes": pd.DataFrame({"note": results.notes()}),
-        "misses": pd.DataFrame({"note": results.misses()}),
+        "warnings": pd.DataFrame({"note": [*results.misses(), *warnings]}),
         "methods": pd.DataFrame({"text": [fit_methods(results)]}),
     }

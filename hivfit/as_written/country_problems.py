@@ -9,6 +9,7 @@ from hivfit.as_written.problem import Problem, build_problem
 from hivfit.as_written.reported_series import column_of, with_reporting
 from hivfit.data.folder import read_country
 from hivfit.models.declaration import Model
+from hivfit.models.paper_parts import Estimated
 
 
 def country_counts(path: Path) -> CountFile:
@@ -27,21 +28,29 @@ def why_left_out(model: Model, counts: CountFile) -> str:
     return ""
 
 
+def _treatment(model: Model) -> list[Estimated]:
+    return [one for one in model.estimates if one.since and model.parameters[one.name].role == "treatment"]
+
+
 def country_problem(model: Model, counts: CountFile, settings: CountSettings) -> Problem:
-    model = model.copy()
+    model, treatment = model.copy(), _treatment(model)
     model.reports = with_reporting(model.reports, **settings.reporting.model_dump())
-    treatment = [
-        one for one in model.estimates if one.since and model.parameters[one.name].role == "treatment"
-    ]
     model.estimates = tuple(
         replace(one, since=settings.art_start or one.since) if one in treatment else one
         for one in model.estimates
     )
-    problem = build_problem(model, counts)
-    if treatment and not settings.art_start:
-        problem.notes.append(
-            f"ART is assumed to have begun in {treatment[0].since}. If it did not, set art_start."
+    return build_problem(model, counts)
+
+
+def art_start_warnings(problem: Problem, settings: CountSettings) -> list[str]:
+    """Treatment bears on AIDS and deaths, and through them on how late people are thought to be found."""
+    treatment = _treatment(problem.model)
+    if settings.art_start:
+        return ["art_start did not act, since no estimated rate of treatment has a first year."] * (
+            not treatment
         )
-    elif settings.art_start and not treatment:
-        problem.notes.append("art_start did not act, since no estimated rate of treatment has a first year.")
-    return problem
+    if not treatment or all(one.name == "diagnoses" for one in problem.series):
+        return []
+    return [
+        f"ART is assumed to have begun in {treatment[0].since}. If it did not, set art_start: the estimates move."
+    ]

@@ -116,7 +116,7 @@ class CountReport:
         found += [
             f"{name}: {status}. Do not quote it." for name, status in self.statuses.items() if status != OK
         ]
-        found += [f"{line['model']}: {line['note']}" for line in rows(self.tables.get("misses"))]
+        found += [f"{line['model']}: {line['note']}" for line in rows(self.tables.get("warnings"))]
         if any(line["basis"] != DATA for line in self.latest.values()):
             found.append(_NEEDS_STAGE if "diagnoses" in used else _NEEDS_DIAGNOSES)
         if "aids_deaths" in used:
