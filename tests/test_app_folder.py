@@ -195,3 +195,12 @@ def test_the_command_explains_a_wrong_folder_and_a_port_that_is_taken(tmp_path):
     (tmp_path / "Snakefile").touch()
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "Choose another" in said("--no-browser", "--port", str(taken.getsockname()[1]))
+
+
+def test_a_file_that_now_has_case_reports_alone_is_not_answered_from_its_earlier_fits(served):
+    counts = "".join(f"{year},{900 + year % 7}\n" for year in range(2005, 2020))
+    Path("data/countries/KEN.csv").write_text("year,diagnoses\n" + counts)
+    (country,) = served.api("folder")["countries"]
+    assert country["counted"] and not country["fitted"]
+    refusal = served.send("/api/answer", served.question(change("prep", 10)))
+    assert not refusal.ok and "case reports alone" in refusal.text

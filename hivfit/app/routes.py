@@ -100,6 +100,7 @@ def folder() -> Json:
             "name": words.country(file.country),
             "error": file.error,
             "fitted": not file.error and held.is_fitted(key),
+            "counted": file.counted,
             "report": held.has_report(key),
         }
         for key, file in held.files().items()

@@ -81,6 +81,9 @@ class WorkingFolder:
         return files[key]
 
     def is_fitted(self, key: str) -> bool:
+        """With a forecast to ask. An earlier one's is no answer for a file that now has case reports alone."""
+        if self.files()[key].counted:
+            return False
         return bool(fitted_models(key)) or (self._is_being_run() and key in self._loaded)
 
     def has_report(self, key: str) -> bool:
@@ -131,6 +134,10 @@ class WorkingFolder:
             return self._loaded[key][-1]
 
     def _opened(self, key: str, file: CountryFile, fits: LoadedFits | None) -> FittedCountry:
+        if file.counted:
+            raise HivfitError(
+                f"{file.country} has case reports alone, which give no forecast. Add its prevalence."
+            )
         if not (names := fitted_models(key)):
             raise HivfitError(f"{file.country} has no finished fits. Fit it on the page, or with: hivfit run")
         config, models = parse_config(self.raw_config())

@@ -3,7 +3,7 @@ import { byId, fail, say } from "./page.js";
 import { ask } from "./server.js";
 
 const EVERY_MILLISECONDS = 700;
-let [names, timer, wasRunning, country] = [new Map(), null, false, ""];
+let [known, timer, wasRunning, country] = [new Map(), null, false, ""];
 
 export const reportOf = (key) => `/results/${encodeURIComponent(key)}/report.html`;
 export const askWhatIf = (key) => dispatchEvent(new CustomEvent("ask-what-if", { detail: key }));
@@ -17,7 +17,7 @@ function show(run) {
   // A run that ended before this page saw it is old news.
   if (!isRunning && !wasRunning) return;
   [wasRunning, country] = [isRunning, run.country];
-  const title = say(`run_${run.state}`, { name: names.get(country) ?? country });
+  const title = say(`run_${run.state}`, { name: known.get(country)?.name ?? country });
   if (byId("run-title").textContent !== title) byId("run-title").textContent = title;
   byId("run").hidden = false;
   byId("run-doing").textContent = isRunning ? run.doing : "";
@@ -25,7 +25,8 @@ function show(run) {
   byId("run-log").textContent = run.log;
   byId("run-report").href = reportOf(country);
   for (const id of ["run-progress", "run-cancel"]) byId(id).hidden = !isRunning;
-  for (const id of ["run-report", "run-ask"]) byId(id).hidden = run.state !== "done";
+  byId("run-report").hidden = run.state !== "done";
+  byId("run-ask").hidden = run.state !== "done" || Boolean(known.get(country)?.counted);
   if (isRunning) return;
   byId("run-details").open = run.state !== "cancelled";
   if (hadFocus) (run.state === "done" ? byId("run-report") : byId("run-details").firstChild).focus();
@@ -35,7 +36,7 @@ function show(run) {
 const showing = (question) => question.then(show, (error) => fail(error.message));
 
 export function followRun(folder) {
-  if (folder) names = new Map([...folder.examples, ...folder.countries].map(({ key, name }) => [key, name]));
+  if (folder) known = new Map([...folder.examples, ...folder.countries].map((one) => [one.key, one]));
   return showing(ask("run"));
 }
 

@@ -234,6 +234,7 @@ page:
   advice: Advice
   in_folder: Countries
   state_fitted: Fitted
+  state_counted: Case reports alone, which give a report but no forecast
   state_unfitted: Not fitted, or its last run did not finish
   state_example: An example that comes with hivfit
   fit: Fit

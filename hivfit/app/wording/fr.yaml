@@ -303,6 +303,7 @@ page:
   advice: Conseil
   in_folder: Pays
   state_fitted: Ajusté
+  state_counted: Cas déclarés seulement, ce qui donne un rapport mais pas de prévision
   state_unfitted: Non ajusté, ou dernier calcul inachevé
   state_example: Exemple fourni avec hivfit
   fit: Ajuster
