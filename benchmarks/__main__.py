@@ -22,7 +22,7 @@ from hivfit.models.registry import BUILT_IN
 from hivfit.runner.code_hashes import code_hash
 from hivfit.tables import to_csv
 
-PARTS, BY_MODEL = ["gradient", "compile", "fit", "scaling", "workflow"], ["gradient", "fit"]
+PARTS, BY_MODEL = ["workflow", "scaling", "compile", "gradient", "fit"], ["gradient", "fit"]
 COLUMNS = ["benchmark", "model", "engine", "seconds", "detail"]
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

@@ -11,7 +11,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
-import pycountry
 
 from benchmarks import app
 from benchmarks.timing import KENYA, ROOT, Row, measured
@@ -67,15 +66,13 @@ def _ours(scratch: Path) -> Iterator[Row]:
 
 
 def _with_copies_of_kenya(folder: Path, count: int) -> Path:
-    """Synthetic countries: Kenya's rows, under the codes of others."""
+    """Synthetic countries: Kenya's rows, under other names."""
     create_workspace(folder)
     for file in folder.glob("data/countries/*.csv"):
         file.unlink()
     rows = pd.read_csv(KENYA, dtype=str, keep_default_na=False)
-    for country in list(pycountry.countries)[:count]:
-        rows.assign(country=country.alpha_3).to_csv(
-            folder / f"data/countries/{country.alpha_3}.csv", index=False
-        )
+    for name in (f"Synthetic{number}" for number in range(count)):
+        rows.assign(country=name).to_csv(folder / f"data/countries/{name}.csv", index=False)
     return folder
 
 
