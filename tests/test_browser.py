@@ -28,7 +28,7 @@ CLIPPED = Path(__file__).with_name("clipped.js").read_text()
 
 
 @pytest.fixture
-def visit(browser, workspace):
+def open_file(browser):
     """Opens pages offline. Any error, dialog or request for another file fails the test."""
     context, faults = browser.new_context(offline=True), []
     page = context.new_page()
@@ -39,14 +39,19 @@ def visit(browser, workspace):
         "request", lambda r: r.is_navigation_request() or r.url.startswith("data:") or faults.append(r.url)
     )
 
-    def open_page(name, width=1100):
+    def open_page(path, width=1100):
         page.set_viewport_size({"width": width, "height": 800})
-        page.goto((workspace.path / "results" / name).as_uri())
+        page.goto(path.as_uri())
         return page
 
     yield open_page
     context.close()
     assert not faults
+
+
+@pytest.fixture
+def visit(open_file, workspace):
+    return lambda name, width=1100: open_file(workspace.path / "results" / name, width)
 
 
 def unfold(page):
@@ -92,10 +97,10 @@ def test_nothing_is_clipped(visit, name, width):
     assert unfold(visit(name, width)).evaluate(CLIPPED) == []
 
 
-def test_nothing_is_clipped_on_the_page_of_a_model_with_strata(visit, unconverged_fit, tmp_path):
+def test_nothing_is_clipped_on_the_page_of_a_model_with_strata(open_file, unconverged_fit, tmp_path):
     write_model_page(*unconverged_fit, tmp_path)
     for width in (1100, 390):
-        assert unfold(visit(tmp_path / "report.html", width)).evaluate(CLIPPED) == []
+        assert unfold(open_file(tmp_path / "report.html", width)).evaluate(CLIPPED) == []
 
 
 def test_the_first_screen_has_the_fits_beside_r0(visit):

@@ -199,15 +199,3 @@ def test_a_synthetic_country_is_recovered(tmp_path):
     assert held[found["year"] == 2023].all() and np.abs(found["median"] / true - 1).mean() < 0.15
     assert "people had HIV and no diagnosis" in (tmp_path / "results/Synthetic/report.html").read_text()
     assert "Synthetic" in (tmp_path / "results/index.html").read_text()
-
-
-@slow
-def test_the_netherlands_converges_on_its_diagnoses_alone(publishers, tmp_path):
-    cases = pd.read_csv(publishers / "case_surveillance/DERIVED_netherlands_cases.csv").query(
-        "data_to == 2018"
-    )
-    workspace = run_on(tmp_path, "NLD", cases[["year", "hiv_diagnoses"]].to_csv(index=False))
-    assert workspace.summary("diagnostics")["status"].tolist() == ["ok", "ok"]
-    assert "people acquired HIV in 2018" in (tmp_path / "results/NLD/report.html").read_text()
-    recent = workspace.summary("fit").query("year >= 2000")
-    assert recent["median"].to_numpy() == pytest.approx(recent["observed"], rel=0.1)

@@ -10,6 +10,7 @@ from scipy import stats
 from scipy.special import expit, logit
 
 from hivfit.assessment.data_quality import DataQuality, data_quality
+from hivfit.assessment.likely_range import both_bands
 from hivfit.assessment.revision import REVISED, Revision, revision_class, revision_scales, with_scales_from
 from hivfit.inference.problem.building import build_problem
 from hivfit.models import load_model
@@ -201,3 +202,13 @@ def test_scores_show_one_scale_for_all_to_be_too_wide_for_the_best_data():
     )
     assert scores.loc[("well_surveyed", "epidemic"), "held_80"] == 1
     assert scores.loc[("well_surveyed", "class"), "held_80"] == pytest.approx(0.8, abs=0.1)
+
+
+@pytest.mark.parametrize("shape", [(100, 2), (101, 2, 3)])
+def test_the_bands_median_is_numpys_and_one_value_is_a_plain_number(shape):
+    paired = np.random.default_rng(0).lognormal(size=shape)
+    bands = both_bands(paired)
+    assert bands["median"] == pytest.approx(np.median(paired[:, 1], axis=0))
+    assert all(isinstance(value, float) for value in bands.values()) == (len(shape) == 2)
+    paired[3] = np.nan
+    assert np.isnan(both_bands(paired)["median"]).all()
