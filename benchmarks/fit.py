@@ -4,8 +4,8 @@ NumPyro gets the same posterior, start, curvature, acceptance target, chain leng
 dense mass matrix. It runs on the faster of diffrax and RK4 by hand, and for one chain: the time for each effective
 draw is the same.
 
-On a stratified model that chain would take hours. So its start is run on hivfit's gradient, for `_MOST_SECONDS`, and
-those gradients are charged at JAX's time. It is credited with a whole chain of effective draws, which gives a bound.
+Where JAX's gradient is slow, that chain would take half an hour or more. So it is run on hivfit's gradient, for at
+most `_MOST_SECONDS`, and charged at JAX's time. Crediting it with a whole chain of effective draws gives a bound.
 """
 
 import time
@@ -48,7 +48,7 @@ from hivfit.settings import FitSettings
 
 MODELS = ("viral_load", "cascade", "structured")
 _PEERS = {"diffrax": tsit5_step, "jax_rk4": rk4_step}
-_MOST_SECONDS, _STRETCH = 20, 10
+_MOST_SECONDS, _STRETCH, _SLOW_GRADIENT = 20, 10, 3e-4
 _JAX = Maths(jnp.exp, jnp.log, jax.nn.softplus, gammaln, log_ndtr)
 
 
@@ -172,7 +172,7 @@ def _numpyro(
     stretch = jax.jit(lambda state: jax.lax.scan(iteration, state, length=_STRETCH)).lower(state).compile()
     began, made = time.process_time(), []
     for _ in range(0, sampler.tune + sampler.draws, _STRETCH):
-        if problem.model.splits and time.process_time() - began > _MOST_SECONDS:
+        if time.process_time() - began > _MOST_SECONDS:
             break
         state, found = jax.block_until_ready(stretch(state))
         made.append(found)
@@ -201,10 +201,10 @@ def run(models: Sequence[str]) -> Iterator[Row]:
         yield _row(name, "hivfit", time.process_time() - began, ours.run.z, f"{ours.attempts} attempt(s)")
         jacobian = problem.jacobian(start)
         each, engine, potential = _faster_peer(ours.problem, ours.run.z[0, ::100])
-        sampled = _hivfits_potential(ours.problem) if problem.model.splits else potential
+        sampled = _hivfits_potential(ours.problem) if each > _SLOW_GRADIENT else potential
         spent, z, gradients = _numpyro(problem, sampled, start, np.linalg.inv(jacobian.T @ jacobian))
-        if problem.model.splits:
-            detail = f"at least: {gradients.sum()} gradients of {each:.3f} s in {len(gradients)} iterations"
+        if each > _SLOW_GRADIENT or z.shape[1] < problem.settings.sampler.draws:
+            detail = f"at least: {gradients.sum()} gradients of {1000 * each:.1f} ms in {len(gradients)} iterations"
             yield "fit", name, engine, 1000 * each * gradients.sum() / problem.settings.sampler.draws, detail
             continue
         apart = np.abs(z.mean(axis=(0, 1)) - ours.run.z.mean(axis=(0, 1))) / z.std(axis=(0, 1))
