@@ -40,7 +40,7 @@ def _summary(check: str) -> pd.DataFrame:
 
 
 def _number(value: float, digits: int = 2) -> str:
-    return f"{float(f'{value:.{digits}g}'):,g}"
+    return f"{float(f'{value:.{digits}g}'):,.10g}"
 
 
 def _agreement(row: Any) -> str:
