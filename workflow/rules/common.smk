@@ -73,6 +73,12 @@ def each_stratified_model(name):
     return expand("results/{{country}}/{model}/{name}", model=plan.stratified, name=name)
 
 
+def each_counted_model(name):
+    return lambda wildcards: [
+        f"results/{wildcards.country}/{model}/{name}" for model in plan.counted.models(wildcards)
+    ]
+
+
 held = []
 
 

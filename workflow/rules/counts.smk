@@ -5,12 +5,6 @@ wildcard_constraints:
     country=f"(?!(?:{plan.counted.pattern})/)[^/]+",
 
 
-def each_counted_model(name):
-    return lambda wildcards: [
-        f"results/{wildcards.country}/{model}/{name}" for model in plan.counted.models(wildcards)
-    ]
-
-
 rule count_fit:
     input:
         trigger=trigger("posterior/{country}/{model}", plan.counted.fit_hash),
