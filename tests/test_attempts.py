@@ -5,15 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from hivfit.constants.effort import SMALL_MODEL
 from hivfit.inference.least_squares.optimum import least_squares
 from hivfit.inference.problem.building import build_problem
+from hivfit.inference.problem.statement import Problem
 from hivfit.inference.sampling import attempts
-from hivfit.inference.sampling.attempts import SamplerEffort, remedy
+from hivfit.inference.sampling.sampler_effort import SamplerEffort, careful, remedy
 from hivfit.inference.sampling.verdict import Diagnostics
 from hivfit.models import load_model
 from hivfit.settings import FitSettings
 
 SLOW = Diagnostics(1.02, 250, 300, divergences=0, draws=4000, solver_error=0)
+NEARLY = replace(SLOW, rhat_max=1.013, ess_bulk_min=600, ess_tail_min=900)
 DIVERGENT, SPLIT = replace(SLOW, divergences=30), replace(SLOW, rhat_max=1.5, ess_bulk_min=7)
 
 
@@ -22,15 +25,36 @@ DIVERGENT, SPLIT = replace(SLOW, divergences=30), replace(SLOW, rhat_max=1.5, es
     [
         (SamplerEffort(depth=3), SLOW, SamplerEffort()),
         (SamplerEffort(), SLOW, SamplerEffort(length=2)),
-        (SamplerEffort(0.96), SLOW, SamplerEffort(0.96, 2)),
-        (SamplerEffort(depth=3), DIVERGENT, SamplerEffort(0.96)),
-        (SamplerEffort(0.96), DIVERGENT, SamplerEffort(0.99)),
+        (SamplerEffort(0.97), SLOW, SamplerEffort(0.97, 2)),
+        (SamplerEffort(depth=3), NEARLY, SamplerEffort(depth=3, extends=True)),
+        (SamplerEffort(depth=3), DIVERGENT, SamplerEffort(0.99, depth=4)),
+        (SamplerEffort(depth=3, extends=True), replace(NEARLY, divergences=30), SamplerEffort(0.99, depth=4)),
+        (SamplerEffort(depth=3, extends=True), replace(NEARLY, solver_error=0.01), SamplerEffort(depth=3)),
         (SamplerEffort(), SPLIT, SamplerEffort(length=2)),
         (SamplerEffort(length=2), SPLIT, None),
+        (SamplerEffort(0.97, depth=6), SPLIT, None),
     ],
 )
 def test_divergences_get_shorter_steps_and_slow_chains_more_of_them(tried, found, then):
     assert remedy(tried, found) == then
+
+
+@pytest.mark.parametrize(("step", "acceptance", "depth"), [(0.3, 0.99, 4), (0.22, 0.97, 4), (0.07, 0.99, 6)])
+def test_careful_steps_are_the_shortest_that_cost_no_more(step, acceptance, depth):
+    assert careful(step) == SamplerEffort(acceptance, depth=depth)
+
+
+def test_a_near_miss_keeps_its_draws(kenya, monkeypatch):
+    seen, verdicts = [], iter([NEARLY, replace(NEARLY, rhat_max=1.005)])
+    monkeypatch.setattr(attempts, "diagnose", lambda _, z, *__: seen.append(z) or next(verdicts))
+    monkeypatch.setattr(Problem, "effort", SMALL_MODEL._replace(narrow_ridge=True))
+    options = FitSettings(starts=1, sampler={"chains": 2, "tune": 100, "draws": 50})
+    problem = build_problem(load_model("viral_load"), kenya, options)
+    kept = attempts.sample(problem, least_squares(problem)[0].z)
+    assert (kept.attempts, kept.diagnostics.status) == (2, "ok")
+    np.testing.assert_array_equal(kept.run.z[:, :50], seen[0])
+    assert kept.run.z.shape[1] == kept.run.statistics["diverging"].shape[1] == 100
+    assert not np.isin(kept.run.z[:, 50:], seen[0]).any()
 
 
 def test_a_worse_last_attempt_does_not_replace_a_better_one(kenya, monkeypatch):

@@ -23,9 +23,11 @@ from hivfit.inference.problem.building import build_problem
 from hivfit.inference.problem.trajectories import Trajectories
 from hivfit.inference.sampling import nuts
 from hivfit.inference.sampling.bayes import bayesian_fit
+from hivfit.inference.sampling.bending import NEAR_REACH, bent_axes
 from hivfit.inference.sampling.coordinates import Coordinates
 from hivfit.inference.sampling.diagnostics import diagnose
-from hivfit.inference.sampling.ridge import Ridge, fit_to_slopes
+from hivfit.inference.sampling.ridge import Ridge
+from hivfit.inference.sampling.ridge_network import fit_to_slopes
 from hivfit.inference.sampling.verdict import Diagnostics
 from hivfit.inference.storage.result import load_fit
 from hivfit.models import Prior, load_model
@@ -114,7 +116,7 @@ def test_the_pymc_model_has_the_least_squares_objective(framed):
 def test_a_learnt_ridge_keeps_the_posterior_exact(framed):
     problem, start = framed
     rng, size = np.random.default_rng(3), len(problem.variables)
-    coordinates = Ridge(problem, start).learn(rng.standard_normal((150, size)), rng)
+    coordinates = Ridge(problem, start, rng).learn(rng.standard_normal((150, size)), rng)
     assert np.abs(coordinates.network.outputs).max() > 0
     model, u, step = (
         nuts.fast_model(problem, coordinates, size),
@@ -133,6 +135,32 @@ def test_a_learnt_ridge_keeps_the_posterior_exact(framed):
         rtol=1e-4,
         atol=1e-4,
     )
+
+
+class SaturatingRidge:
+    """Its data fix z[0] at 0.1 (exp(z[1]) - 1), to within 0.001. Off that ridge they level out, as a share does."""
+
+    def residuals(self, z):
+        return np.append(40 * np.arcsinh(25 * (z[0] - 0.1 * np.expm1(z[1]))), z)
+
+    def jacobian(self, z):
+        slope = 1000 / np.hypot(1, 25 * (z[0] - 0.1 * np.expm1(z[1])))
+        return np.vstack([slope * np.r_[1, -0.1 * np.exp(z[1]), np.zeros(len(z) - 2)], np.eye(len(z))])
+
+    def weighted_jacobian(self, z, weights):
+        return weights @ self.jacobian(z)[:1]
+
+
+def test_a_ridge_is_learnt_where_the_parabola_misses_it_by_many_deviations():
+    problem, mode, rng = SaturatingRidge(), np.zeros(10), np.random.default_rng(0)
+    start = Coordinates(mode, *bent_axes(problem.jacobian(mode), problem.weighted_jacobian, mode, NEAR_REACH))
+    ridge, unseen = Ridge(problem, start, rng), rng.standard_normal((500, 10))
+    followed = [problem.residuals(z)[0] for z in ridge.followed(unseen)]
+    assert len(followed) > 450 and np.std(followed) == pytest.approx(1, abs=0.25)
+    learnt = ridge.learn(rng.standard_normal((400, 10)), rng)
+    before, after = (np.abs([problem.residuals(z)[0] for z in one.z(unseen)]) for one in (start, learnt))
+    # On the ridge itself, the residual is standard normal.
+    assert np.quantile(before, 0.9) > 30 and np.quantile(after, 0.9) < 3
 
 
 def test_the_network_learns_from_slopes_a_function_that_no_parabola_follows():

@@ -60,9 +60,8 @@ def sample(problem: Problem, draws: int = 1000, seed: int = 1) -> Posterior:
     problem, mode = posterior_mode(problem, rng)
     coordinates, ridge = Coordinates(mode, *shape_at(problem, mode)), None
     if problem.unknowns.drifts:
-        ridge = Ridge(
-            Residuals.at(problem, mode), replace(coordinates, bends=coordinates.bends[:_RIDGE_BENDS])
-        )
+        start = replace(coordinates, bends=coordinates.bends[:_RIDGE_BENDS])
+        ridge = Ridge(Residuals.at(problem, mode), start, rng)
         scouted = ridge.learn(rng.standard_normal((_RIDGE_POINTS, len(mode))), rng)
         u, _ = _chains(problem, scouted, _SCOUTING, rng)
     for acceptance, length, bending in _RIDGE_ATTEMPTS if ridge else _ATTEMPTS:

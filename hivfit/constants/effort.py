@@ -15,8 +15,9 @@ class Effort(NamedTuple):
     plain_evaluations: int
     # Whether each start first takes the transmission rate that fits best.
     scans_transmission: bool
-    # Whether a short warm-up chooses the sampler's depth, and a retry treats only what failed.
-    adapts_sampler: bool
+    # Whether the posterior's ridge is learnt, a short warm-up chooses the sampler's depth, and a retry treats only
+    # what failed.
+    narrow_ridge: bool
     # Whether the solver's steps start so coarse that a normal approximation must refine them too.
     refines_approximation: bool
     # None means as many as the settings, or the fit, have.
@@ -37,7 +38,7 @@ SMALL_MODEL = Effort(
     tolerance=1e-6,
     plain_evaluations=1000,
     scans_transmission=False,
-    adapts_sampler=False,
+    narrow_ridge=False,
     refines_approximation=False,
     refit_starts=None,
     assessed_draws=None,
@@ -53,7 +54,7 @@ LARGE_MODEL = Effort(
     tolerance=1e-4,
     plain_evaluations=80,
     scans_transmission=True,
-    adapts_sampler=True,
+    narrow_ridge=True,
     refines_approximation=True,
     refit_starts=1,
     assessed_draws=500,

@@ -6,14 +6,17 @@ import numpy as np
 
 # Beyond the few directions that the data pin down, bending costs more than it saves.
 _BENT = 12
-# In standard deviations: the bend must hold across the posterior, not only at its peak.
-_REACH = 2.0
+# In standard deviations: a bend should hold across the posterior, not only at its peak.
+WIDE_REACH = 2.0
+# But a straight step of that length can leave a very narrow ridge so far behind that it measures something else.
+NEAR_REACH = 0.1
 
 
 def bent_axes(
     jacobian: np.ndarray,
     weighted_jacobian: Callable[[np.ndarray, np.ndarray], np.ndarray],
     optimum: np.ndarray,
+    reach: float = WIDE_REACH,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The bends cancel the residuals' second derivatives along the axes, which run from the tightest to the loosest.
 
@@ -23,9 +26,9 @@ def bent_axes(
     axes, weights = directions.T / tightness, tangents[: -len(optimum), :_BENT].T
     turns = [
         weighted_jacobian(optimum + step, weights) - weighted_jacobian(optimum - step, weights)
-        for step in _REACH * axes.T
+        for step in reach * axes.T
     ]
-    second = np.moveaxis(np.array(turns) @ axes, 1, 0) / (2 * _REACH)
+    second = np.moveaxis(np.array(turns) @ axes, 1, 0) / (2 * reach)
     bends = np.nan_to_num(-0.25 * (second + second.mT), posinf=0, neginf=0)
     for i, bend in enumerate(bends):
         bend[: i + 1] = bend[:, : i + 1] = 0

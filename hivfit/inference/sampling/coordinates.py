@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hivfit.inference.problem.statement import Problem
-from hivfit.inference.sampling.bending import bent_axes
+from hivfit.inference.sampling.bending import NEAR_REACH, WIDE_REACH, bent_axes
 
 
 class Network(NamedTuple):
@@ -42,7 +42,8 @@ class Coordinates:
 
     @classmethod
     def at(cls, problem: Problem, optimum: np.ndarray) -> "Coordinates":
-        return cls(optimum, *bent_axes(problem.jacobian(optimum), problem.weighted_jacobian, optimum))
+        reach = NEAR_REACH if problem.effort.narrow_ridge else WIDE_REACH
+        return cls(optimum, *bent_axes(problem.jacobian(optimum), problem.weighted_jacobian, optimum, reach))
 
     def z(self, u: np.ndarray) -> np.ndarray:
         y = u.copy()
@@ -59,7 +60,7 @@ class Coordinates:
     def rows(self) -> np.ndarray:
         """As the compiled posterior reads it."""
         hidden = [self.network.rows()] if self.network else []
-        return np.vstack([self.centre, self.axes.T, *self.bends, *hidden])
+        return np.ascontiguousarray(np.vstack([self.centre, self.axes.T, *self.bends, *hidden]))
 
     def sizes(self) -> tuple[int, ...]:
         """Its variables and its bends, then its network's outputs and hidden units."""

@@ -34,6 +34,13 @@ class Run:
     statistics: dict[str, np.ndarray]
     u: np.ndarray
 
+    def after(self, earlier: "Run") -> "Run":
+        """Each chain joined to one of a run in the same coordinates."""
+        statistics = {
+            name: np.hstack([earlier.statistics[name], own]) for name, own in self.statistics.items()
+        }
+        return Run(np.hstack([earlier.z, self.z]), statistics, np.hstack([earlier.u, self.u]))
+
 
 def fast_model(problem: Problem, coordinates: Coordinates, size: int) -> pm.Model:
     """NUTS moves in u. Each node of a graph costs compile time, so priors and likelihood are one Op."""

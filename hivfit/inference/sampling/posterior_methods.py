@@ -3,12 +3,14 @@
 import numpy as np
 
 from hivfit.constants.effort import NORMAL_DRAWS
+from hivfit.errors import HivfitError
 from hivfit.inference.least_squares.optimum import least_squares
 from hivfit.inference.problem.seeds import stream
 from hivfit.inference.problem.statement import Problem
 from hivfit.inference.problem.trajectories import Trajectories
 from hivfit.inference.sampling.accuracy import with_finer_steps
 from hivfit.inference.sampling.coordinates import Coordinates
+from hivfit.inference.sampling.ridge import Ridge
 
 # A problem with its solver's steps settled, draws of z, and their status.
 Posterior = tuple[Problem, np.ndarray, str]
@@ -24,8 +26,12 @@ def by_nuts(problem: Problem) -> Posterior:
 def by_laplace(problem: Problem, draws: int = NORMAL_DRAWS) -> Posterior:
     """A normal curve at the least-squares fit, bent along the posterior's ridge."""
     best = least_squares(problem)[0]
-    half = stream(problem, "laplace").standard_normal((draws // 2, len(best.z)))
-    z = Coordinates.at(problem, best.z).z(np.vstack([half, -half]))
+    coordinates, rng = Coordinates.at(problem, best.z), stream(problem, "laplace")
+    half = rng.standard_normal((draws // 2, len(best.z)))
+    u = np.vstack([half, -half])
+    z = Ridge(problem, coordinates, rng).followed(u) if problem.effort.narrow_ridge else coordinates.z(u)
+    if not len(z):
+        raise HivfitError("no draw near the best fit could be solved.")
     if problem.effort.refines_approximation:
         problem = with_finer_steps(problem, z)
     run = Trajectories.of(problem, z)
