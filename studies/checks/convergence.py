@@ -9,7 +9,7 @@ from studies.checks.fit_outcome import outcome
 if TYPE_CHECKING:
     from studies.checks.runner import Runner
 
-_STRATIFIED_SAMPLE = 20
+_STRATIFIED_SAMPLE = 40
 
 
 def sampled_countries(countries: dict[str, str]) -> dict[str, list[str]]:
