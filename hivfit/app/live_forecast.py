@@ -1,6 +1,6 @@
 """One scenario's numbers, on one model or the ensemble. They are the workflow's, for only what the page shows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -16,13 +16,13 @@ from hivfit.economics.forecaster import Forecaster
 from hivfit.economics.measures import can_be_valued
 from hivfit.economics.money_settings import Costs
 from hivfit.inference.storage.result import Fit
-from hivfit.interventions.scenarios import Scenario, all_parts, layers_of
+from hivfit.interventions.scenarios import Scenario, all_parts
 from hivfit.projection import impact
 from hivfit.projection.country_forecast import CountryForecast, ScenarioRuns
 from hivfit.projection.ensemble import mixed_draws
 from hivfit.projection.forecast_settings import ForecastSettings
 from hivfit.projection.projection import Projector
-from hivfit.results.terms import BASELINE, ENSEMBLE, FUTURES, MAIN_OUTCOMES
+from hivfit.results.terms import ENSEMBLE, FUTURES, MAIN_OUTCOMES
 from hivfit.tables import interval, rows, stacked
 
 Row = dict[str, Any]
@@ -125,20 +125,12 @@ class LiveForecaster(Forecaster):
         )
 
     def _runs(self, forecast: CountryForecast, asked: Asked, checkpoint: Checkpoint) -> _ShownRuns:
-        scenarios = asked.settings.scenarios
-        layers = layers_of(asked.name, scenarios)
-        future = scenarios[next(iter(layers))].against
-        by_model, lacking = {}, {}
-        for model in self._members(asked.model):
-            checkpoint()
-            projector = forecast.projectors[model]
-            projector = projector if future == BASELINE else projector.expected
-            if missing := projector.lacking([part for parts in layers.values() for part in parts]):
-                lacking[model] = missing
-            else:
-                by_model[model] = projector.run_in_layers(list(layers.values()))
-        parts, against = layers[asked.name] or [Scenario()], scenarios[asked.name].against
-        runs = _ShownRuns(asked.name, parts, against, by_model, lacking, future)
+        def models() -> Iterator[str]:
+            for model in self._members(asked.model):
+                checkpoint()
+                yield model
+
+        runs = _ShownRuns(*forecast.run_scenario(asked.name, asked.settings.scenarios, models()))
         counts = [
             f"{name}_15plus" if asked.at_15_plus and runs.giving(f"{name}_15plus") else name
             for name in MAIN_OUTCOMES

@@ -115,18 +115,24 @@ class CountryForecast:
                     {},
                     against,
                 )
-        for name, scenario in settings.scenarios.items():
-            layers = layers_of(name, settings.scenarios)
-            future = settings.scenarios[next(iter(layers))].against
-            runs, lacking = {}, {}
-            for model, projector in self._from(future).items():
-                if missing := projector.lacking([part for parts in layers.values() for part in parts]):
-                    lacking[model] = missing
-                else:
-                    runs[model] = projector.run_in_layers(list(layers.values()))
-            if self.shares and not self.shares.keys() & runs.keys():
-                lacking[ENSEMBLE] = ["no converged model has all its levers"]
-            yield ScenarioRuns(name, layers[name] or [Scenario()], scenario.against, runs, lacking, future)
+        for name in settings.scenarios:
+            runs = self.run_scenario(name, settings.scenarios, self.projectors)
+            if self.shares and not self.shares.keys() & runs.by_model.keys():
+                runs.lacking[ENSEMBLE] = ["no converged model has all its levers"]
+            yield runs
+
+    def run_scenario(self, name: str, scenarios: dict[str, Scenario], models: Iterable[str]) -> ScenarioRuns:
+        layers = layers_of(name, scenarios)
+        future, runs, lacking = scenarios[next(iter(layers))].against, {}, {}
+        for model in models:
+            projector = self.projectors[model] if future == BASELINE else self.projectors[model].expected
+            if missing := projector.lacking([part for parts in layers.values() for part in parts]):
+                lacking[model] = missing
+            else:
+                runs[model] = projector.run_in_layers(list(layers.values()))
+        return ScenarioRuns(
+            name, layers[name] or [Scenario()], scenarios[name].against, runs, lacking, future
+        )
 
     def _members(self, models: Collection[str], quantity: str = "") -> Iterator[tuple[str, dict[str, float]]]:
         """Each model alone, then the ensemble of those that have weight."""
