@@ -233,11 +233,13 @@ def test_a_missing_lever_is_not_represented_and_the_ensemble_says_what_it_rests_
         assert np.isnan(impact.loc[(scenario, "viral_load"), "median"])
         assert impact.loc[(scenario, "ensemble"), "rests_on"] == "cascade"
     assert impact.loc[("both", "cascade"), "median"] > impact.loc[("prep", "cascade"), "median"] > 0
-    # One model is far off the published deaths. Its own figure says so, and it has no say in the ensemble's.
+    # One model is far off the published deaths. Its own figure says so, and it has almost no say in the ensemble's.
     deaths = tables["impact"].query("outcome == 'deaths_averted' and scenario == 'prep'").set_index("model")
     assert deaths.loc["viral_load", "warning"].startswith("far off")
     assert not deaths.loc["cascade", "warning"] and not deaths.loc["ensemble", "warning"]
-    assert deaths.loc["ensemble", "median"] == pytest.approx(deaths.loc["cascade", "median"], rel=0.01)
+    # It keeps a twentieth of its learnt weight, which is under 2% of the whole. Without that veto it would have 23%.
+    pulls = deaths["median"] - deaths.loc["cascade", "median"]
+    assert abs(pulls["ensemble"]) < 0.02 * abs(pulls["viral_load"])
 
 
 def test_an_ensemble_that_leans_on_a_far_off_model_carries_a_warning():

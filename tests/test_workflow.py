@@ -265,8 +265,12 @@ def test_a_killed_run_resumes_to_the_same_numbers_on_one_core_and_without_the_ot
     output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
     with subprocess.Popen([*COMMAND, *options], cwd=copy.path, start_new_session=True, **output) as run:
         assert any("Sampling: KEN" in line for line in run.stdout)
-        assert "another run" in copy.run(*options, "--rerun-incomplete").stdout
-        os.killpg(run.pid, signal.SIGKILL)
+        # Held still, or the fit could end while the second run starts.
+        os.killpg(run.pid, signal.SIGSTOP)
+        try:
+            assert "another run" in copy.run(*options, "--rerun-incomplete").stdout
+        finally:
+            os.killpg(run.pid, signal.SIGKILL)
     assert not (copy.path / lost).exists()
     assert copy.run(*options).returncode == 0
     assert load_fit(copy.path / lost).idata.identical(load_fit(workspace.path / lost).idata)
