@@ -12,9 +12,11 @@ from hivfit.data.country_data import CountryData
 from hivfit.inference.least_squares.optimum import least_squares
 from hivfit.inference.likelihoods.series_terms import Terms
 from hivfit.inference.problem.building import build_problem
+from hivfit.inference.problem.error_model import ErrorModel
 from hivfit.inference.problem.seeds import stream
 from hivfit.inference.problem.statement import Problem
 from hivfit.inference.problem.trajectories import Trajectories, estimated, reproduction_numbers
+from hivfit.inference.sampling.accuracy import with_finer_steps
 from hivfit.inference.sampling.attempts import sample
 from hivfit.models.registry import load_model
 from hivfit.settings import FitSettings, Sampler
@@ -22,8 +24,11 @@ from hivfit.settings import FitSettings, Sampler
 if TYPE_CHECKING:
     from studies.checks.runner import Runner
 
-MODELS, DATA_SETS, RANKED_DRAWS = ("viral_load", "cascade"), 100, 99
+MODELS, DATA_SETS, RANKED_DRAWS = ("viral_load", "cascade", "structured"), 100, 99
 _BINS, _LEVEL, _POWER_TRIALS = 10, 0.05, 2000
+# The priors of a model with strata also allow epidemics that no country has had. Choosing among the synthetic data,
+# and never by the truth, keeps the ranks uniform.
+_PEAK_PREVALENCE = (1, 35)
 _TEMPLATE = Path(__file__).parents[2] / "data/countries/KEN.csv"
 # Ranks need only 99 nearly independent draws.
 _SHORT_CHAINS = Sampler(chains=2, draws=300, retries=0)
@@ -41,15 +46,24 @@ def _watched(problem: Problem, z: np.ndarray) -> dict[str, np.ndarray]:
     }
 
 
+def _is_possible(series: tuple[ErrorModel, ...]) -> bool:
+    peak = max(one.values.max() for one in series if one.indicator == "prevalence")
+    return _PEAK_PREVALENCE[0] < peak < _PEAK_PREVALENCE[1] and all(
+        np.isfinite(s.values).all() for s in series
+    )
+
+
 def _simulated(template: Problem) -> tuple[np.ndarray, Problem]:
     rng = stream(template, "calibration")
-    truth = rng.standard_normal(len(template.variables))
-    trajectories = Trajectories.of(template, truth)
-    series = tuple(
-        replace(s, values=Terms.of(s).replicate(trajectories.expected(s), rng)[0], censor=0 * s.censor)
-        for s in template.series
-    )
-    return truth, replace(template, series=series)
+    while True:
+        truth = rng.standard_normal(len(template.variables))
+        trajectories = Trajectories.of(with_finer_steps(template, truth[None]), truth)
+        series = tuple(
+            replace(s, values=Terms.of(s).replicate(trajectories.expected(s), rng)[0], censor=0 * s.censor)
+            for s in template.series
+        )
+        if not template.model.splits or _is_possible(series):
+            return truth, replace(template, series=series)
 
 
 def ranks(model: str, country: CountryData, data_set: int) -> pd.DataFrame:
