@@ -19,6 +19,7 @@ import sympy as sp
 from arviz_stats.base import array_stats
 from jax.scipy.special import gammaln, log_ndtr
 from numpyro.infer.hmc import hmc
+from scipy.linalg import block_diag
 
 from benchmarks.jax_models import Vectorised, by_year, in_jax, rk4_step, tsit5_step
 from benchmarks.timing import Row, kenya, seconds
@@ -32,6 +33,7 @@ from hivfit.inference.compiled.layout import FIRST_OWN_WALK, Point, Value
 from hivfit.inference.least_squares.optimum import least_squares
 from hivfit.inference.likelihoods.distributions import LIKELIHOODS
 from hivfit.inference.likelihoods.maths import TINY, Maths
+from hivfit.inference.likelihoods.series_terms import Terms
 from hivfit.inference.problem.building import build_problem
 from hivfit.inference.problem.mid_year import TIMINGS, at_time
 from hivfit.inference.problem.statement import Problem
@@ -112,12 +114,11 @@ def _outputs_in_jax(problem: Problem, step: Callable[..., Any], steps: np.ndarra
 def _potential(problem: Problem, outputs: Callable[[Any], Any]) -> Callable[[Any], Any]:
     a = problem.arrays
     is_share, cases = a.points[:, Point.link] >= len(TIMINGS), a.points[:, Point.likelihood]
+    whitening = block_diag(*(np.tril(Terms.of(series).whitening) for series in problem.series))
 
     def potential(z: Any) -> Any:
         y, total = outputs(z), z @ z / 2
-        x = problem.whitening @ (
-            jnp.log((y + TINY) / (1 + (TINY - y) * is_share)) - a.values[:, Value.offset]
-        )
+        x = whitening @ (jnp.log((y + TINY) / (1 + (TINY - y) * is_share)) - a.values[:, Value.offset])
         for case in np.unique(cases):
             given = a.values[cases == case][:, [Value.observed, Value.size]].T
             total -= LIKELIHOODS[case].log_density(x[cases == case], *given, _JAX).sum()

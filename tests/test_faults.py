@@ -28,7 +28,7 @@ def test_parallel_jobs_share_a_cold_cache_and_a_damaged_one_is_rebuilt(tmp_path)
     script = (
         "import ctypes, numpy as np; from hivfit.models import load_model; from hivfit.engine.kernel import *\n"
         "kernel = compile_kernel(load_model('viral_load')); x, p = np.array([1.0, 0, 0, 0, 0]), np.zeros(13)\n"
-        "p[1], y, tape, years = 1, np.zeros(11), np.zeros(2000), np.ones(1)\n"
+        "p[1], y, tape, years = 1, np.zeros(11), np.zeros(2000), np.ones(2)\n"
         "advance = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 5, ctypes.c_int64)(int(kernel[Slot.advance]))\n"
         "advance(*(a.ctypes.data for a in (x, p, y, tape, years)), 50); print(round(y[:5].sum(), 5))"
     )

@@ -1,7 +1,7 @@
 """SymPy expressions as machine arithmetic, with their exact derivatives in reverse mode."""
 
 import heapq
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import reduce
 
 import sympy as sp
@@ -51,13 +51,18 @@ class Arithmetic:
         self._delays: dict[sp.Basic, int] = {}
 
     def value(self, node: sp.Basic) -> Value:
+        if node.is_Symbol and node not in self._definitions:
+            return self._fetch(node)
         if node not in self._values:
             self._values[node] = self._evaluated(node)
         return self._values[node]
 
+    def _parts(self, node: sp.Basic) -> Sequence[sp.Basic]:
+        return [self._definitions[node]] if node in self._definitions else node.args
+
     def _delay(self, node: sp.Basic) -> int:
         if node not in self._delays:
-            parts = [self._definitions[node]] if node in self._definitions else node.args
+            parts = self._parts(node)
             own = 1 if node.is_Add or node.is_Mul else _SLOW
             self._delays[node] = own + max(map(self._delay, parts)) if parts and not node.is_number else 0
         return self._delays[node]
@@ -79,7 +84,7 @@ class Arithmetic:
         if node.is_number:
             return self._number(float(node))
         if node.is_Symbol:
-            return self.value(self._definitions[node]) if node in self._definitions else self._fetch(node)
+            return self.value(self._definitions[node])
         if node.is_Add or node.is_Mul:
             return self._joined(code.add if node.is_Add else code.multiply, node.args)
         if node.is_Pow:
@@ -132,21 +137,43 @@ class Arithmetic:
 
     def gradient(self, seeds: Sequence[tuple[sp.Expr, Value]]) -> Mapping[sp.Symbol, Value]:
         """Of the expressions, weighted by their seeds, in each symbol that is fetched."""
-        bars: dict[sp.Basic, list[Value]] = {}
+        return dict(self.carried_back([(node, lambda seed=seed: seed) for node, seed in seeds]))
+
+    def carried_back(
+        self, seeds: Sequence[tuple[sp.Expr, Callable[..., Value]]]
+    ) -> Iterator[tuple[sp.Symbol, Value]]:
+        """The same, with each seed read as late, and each symbol given as early, as it can be.
+
+        Vectors would otherwise outnumber the registers. For that reason too their sums are kept running.
+        """
+        waiting: dict[sp.Basic, list[Callable[..., Value]]] = {}
         for node, seed in seeds:
-            self.value(node)
-            bars.setdefault(node, []).append(seed)
-        found = {}
-        for node in reversed(list(self._values)):
-            if node not in bars or node.is_number:
+            waiting.setdefault(node, []).append(seed)
+        bars: dict[sp.Basic, list[Value]] = {}
+        for node in reversed(self._parts_first(waiting)):
+            if not (parts := bars.pop(node, []) + [seed() for seed in waiting.get(node, ())]):
                 continue
-            bar = self._code.total(bars[node])
+            bar = self._code.total(parts)
             if node.is_Symbol and node not in self._definitions:
-                found[node] = bar
+                yield node, bar
                 continue
             for part, pulled in self._pulled(node, bar):
-                bars.setdefault(part, []).append(pulled)
-        return found
+                own = [*bars.get(part, ()), pulled]
+                bars[part] = own if self._kind == REAL else [self._code.add(*own)]
+
+    def _parts_first(self, nodes: Iterable[sp.Basic]) -> list[sp.Basic]:
+        """All that varies in them."""
+        found: dict[sp.Basic, None] = {}
+
+        def visit(node: sp.Basic) -> None:
+            if node not in found and not node.is_number:
+                for part in self._parts(node):
+                    visit(part)
+                found[node] = None
+
+        for node in nodes:
+            visit(node)
+        return list(found)
 
     def _pulled(self, node: sp.Basic, bar: Value) -> list[tuple[sp.Basic, Value]]:
         """`bar` times the derivative of the node in each of its parts."""
@@ -160,12 +187,13 @@ class Arithmetic:
         return [(symbol, self._code.multiply(bar, self.value(slope))) for symbol, slope in slopes]
 
     def _by_argument(self, node: sp.Basic, i: int, bar: Value) -> Value:
-        code, own = self._code, self._values[node]
+        code = self._code
         if node.is_Add:
             return bar
         if node.is_Mul:
             others = [part for j, part in enumerate(node.args) if j != i]
             return code.multiply(bar, self._joined(code.multiply, others))
+        own = self.value(node)
         if isinstance(node, sp.exp):
             return code.multiply(bar, own)
         if node.is_Pow and i == 1:

@@ -1,13 +1,11 @@
 """The compiled routines over many draws at once."""
 
-import math
-
 import numpy as np
 from numba import types
 
-from hivfit.engine.integration import MOST_STEPS, integrate, observe
+from hivfit.engine.integration import integrate_normalised, new_tape, observe, step_count
 from hivfit.engine.native import CUBE, INTEGERS, MATRIX, VECTOR, Slot, call, compiled, internal
-from hivfit.engine.radius import everyone_susceptible, radius
+from hivfit.engine.radius import everyone_susceptible, radius, radius_alone
 
 
 @internal(INTEGERS, MATRIX, MATRIX, MATRIX, MATRIX)
@@ -30,8 +28,9 @@ def solve(
     draws, years, _ = rates.shape
     states = np.empty((draws, years, starts.shape[1]))
     outputs = np.empty((draws, years, kernel[Slot.outputs.value]))
+    none = np.zeros(0, np.int64)
     for draw in range(draws):
-        path = integrate(kernel, starts[draw], rates[draw], resolution)[0]
+        path = integrate_normalised(kernel, starts[draw], rates[draw], resolution, none, 0, False)[0]
         record_years(kernel, path, rates[draw], states[draw], outputs[draw])
     return states, outputs
 
@@ -41,27 +40,24 @@ def advanced(
     kernel: np.ndarray, states: np.ndarray, rates: np.ndarray, resolution: float, years: float
 ) -> np.ndarray:
     """Each draw's states and tallies after a year, or a part of one."""
-    rows, fastest_rate = np.zeros((len(states), kernel[Slot.width.value])), np.zeros(1)
-    span = np.ones(1)
-    span[0] = years
+    rows, tape = np.zeros((len(states), kernel[Slot.width.value])), new_tape(kernel, 0)[0]
+    span_and_taping = np.zeros(2)
+    span_and_taping[0] = years
     for draw in range(len(states)):
-        call(
-            kernel[Slot.fastest_rate.value],
-            states[draw],
-            rates[draw],
-            fastest_rate,
-            fastest_rate,
-            fastest_rate,
-            0,
-        )
-        steps = years * resolution * (0.5 + abs(fastest_rate[0]))
-        if not steps <= MOST_STEPS:
+        count = step_count(kernel, states[draw], rates[draw], years * resolution)
+        if count:
+            call(
+                kernel[Slot.advance.value],
+                states[draw],
+                rates[draw],
+                rows[draw],
+                tape,
+                span_and_taping,
+                count,
+            )
+        else:
             for column in range(rows.shape[1]):
                 rows[draw, column] = np.nan
-            continue
-        count = math.ceil(steps)
-        tape = np.empty(4 * count * kernel[Slot.states.value])
-        call(kernel[Slot.advance.value], states[draw], rates[draw], rows[draw], tape, span, count)
     return rows
 
 
@@ -69,10 +65,11 @@ def advanced(
 def radii(kernel: np.ndarray, rates: np.ndarray, states: np.ndarray, net_of_growth: bool) -> np.ndarray:
     """R for each row of rates: with that row's susceptibles, or with everyone if `states` is empty."""
     values, weights = np.empty(len(rates)), everyone_susceptible(kernel, net_of_growth)
+    room = np.empty((2, kernel[Slot.infected.value], kernel[Slot.infected.value]))
     for row in range(len(rates)):
         if len(states):
             call(kernel[Slot.susceptibility.value], states[row], rates[row], weights, weights, weights, 0)
-        values[row] = radius(kernel, weights, rates[row], weights, False)
+        values[row] = radius_alone(kernel, weights, rates[row], room)
     return values
 
 
@@ -89,5 +86,5 @@ def mapped(function: int, states: np.ndarray, rates: np.ndarray, size: int) -> n
 def radius_gradients(kernel: np.ndarray, rates: np.ndarray) -> np.ndarray:
     gradients, everyone = np.zeros(rates.shape), everyone_susceptible(kernel, False)
     for row in range(len(rates)):
-        radius(kernel, everyone, rates[row], gradients[row], True)
+        radius(kernel, everyone, rates[row], gradients[row])
     return gradients

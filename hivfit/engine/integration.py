@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numba import types
 
-from hivfit.engine.native import INTEGERS, MATRIX, VECTOR, Slot, call, compiled, internal
+from hivfit.engine.native import INTEGERS, MATRIX, VECTOR, Slot, call, compiled, evaluated, internal
 from hivfit.models.outputs import LANES
 
 MOST_STEPS = 4096
@@ -19,16 +19,23 @@ def mean_scaling(row: np.ndarray) -> float:
     return row[_SCALED] / row[_UNSCALED]
 
 
-@internal(MATRIX, types.int64, types.int64)
-def _lengthened(tape: np.ndarray, used: int, rows: int) -> np.ndarray:
-    longer = np.empty((rows, tape.shape[1]))
-    for row in range(used):
-        for column in range(tape.shape[1]):
-            longer[row, column] = tape[row, column]
-    return longer
+@internal(INTEGERS, types.int64)
+def new_tape(kernel: np.ndarray, steps: int) -> np.ndarray:
+    """A row a step, and one for the end of the last. It starts on a vector's boundary, or each would span two."""
+    width = 4 * kernel[Slot.stage.value]
+    room = np.empty((steps + 1) * width + LANES)
+    skipped = -(np.int64(room.ctypes.data) // 8) % LANES
+    return room[skipped : skipped + (steps + 1) * width].reshape(steps + 1, width)
 
 
-@internal(INTEGERS, VECTOR, MATRIX, VECTOR, INTEGERS, types.int64)
+@internal(INTEGERS, VECTOR, VECTOR, types.float64)
+def step_count(kernel: np.ndarray, state: np.ndarray, rates: np.ndarray, resolution: float) -> int:
+    """0 if the rates are too fast to follow."""
+    steps = resolution * (0.5 + abs(evaluated(kernel[Slot.fastest_rate.value], state, rates)))
+    return math.ceil(steps) if steps <= MOST_STEPS else 0
+
+
+@internal(INTEGERS, VECTOR, MATRIX, VECTOR, INTEGERS, types.int64, types.boolean)
 def integrate_normalised(
     kernel: np.ndarray,
     start: np.ndarray,
@@ -36,41 +43,45 @@ def integrate_normalised(
     resolution: np.ndarray,
     transmission: np.ndarray,
     normalised_years: int,
+    taped: bool,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """As `integrate`, for a stratified model whose first years are normalised: see `Dynamics.slopes`.
 
     After those, the last one's factor holds. It is put into the `transmission` columns of `rates`, in place.
+    Unless it is `taped`, it has no gradient, and is quicker.
     """
     years, n = len(rates), kernel[Slot.states.value]
     path = np.zeros((years + 1, kernel[Slot.width.value]))
     marks = np.zeros(years + 1, np.int64)
-    fastest_rate, whole_year = np.zeros(1), np.ones(1)
+    span_and_taping = np.ones(2)
+    span_and_taping[1] = taped
     for state in range(n):
         path[0, state] = start[state]
-    tape = np.empty((_USUAL_STEPS * years, 4 * n))
+    tape = new_tape(kernel, _USUAL_STEPS * years * taped)
     for year in range(years):
         advance = kernel[Slot.advance_normalised.value if year < normalised_years else Slot.advance.value]
         for j in transmission:
             rates[year, j] *= 1.0 if year < normalised_years else mean_scaling(path[normalised_years])
         # The force of infection on a small stratum can come to outrun every rate that was there at the start.
         judged_at = path[year] if kernel[Slot.is_vectorised.value] else start
-        call(
-            kernel[Slot.fastest_rate.value],
-            judged_at,
-            rates[year],
-            fastest_rate,
-            fastest_rate,
-            fastest_rate,
-            0,
-        )
-        steps = resolution[min(year, len(resolution) - 1)] * (0.5 + abs(fastest_rate[0]))
-        if not steps <= MOST_STEPS:
-            path[year, 0], steps = np.nan, 1.0
-        count = math.ceil(steps)
+        count = step_count(kernel, judged_at, rates[year], resolution[min(year, len(resolution) - 1)])
+        if not count:
+            path[year, 0], count = np.nan, 1
         marks[year + 1] = marks[year] + count
-        if marks[year + 1] > len(tape):
-            tape = _lengthened(tape, marks[year], marks[year] + 2 * count * (years - year))
-        call(advance, path[year], rates[year], path[year + 1], tape[marks[year]], whole_year, count)
+        if taped and marks[year + 1] >= len(tape):
+            shorter, tape = tape, new_tape(kernel, marks[year] + 2 * count * (years - year))
+            for row in range(marks[year]):
+                for column in range(tape.shape[1]):
+                    tape[row, column] = shorter[row, column]
+        call(
+            advance,
+            path[year],
+            rates[year],
+            path[year + 1],
+            tape[marks[year] * taped],
+            span_and_taping,
+            count,
+        )
     return path, marks, tape
 
 
@@ -83,7 +94,7 @@ def integrate(
     A year takes more steps the faster its rates are, and the higher its `resolution`, whose last entry
     holds for all later years. Rates too fast to follow give NaN.
     """
-    return integrate_normalised(kernel, start, rates, resolution, np.zeros(0, np.int64), 0)
+    return integrate_normalised(kernel, start, rates, resolution, np.zeros(0, np.int64), 0, True)
 
 
 @internal(INTEGERS, MATRIX, MATRIX, INTEGERS, MATRIX, MATRIX, MATRIX, INTEGERS, types.int64)

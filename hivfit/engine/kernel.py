@@ -27,12 +27,13 @@ def compile_kernel(model: Model) -> np.ndarray:
     """The model's sizes and the addresses of its functions, as `Slot` orders them."""
     layout, infected = RowLayout(model), set(model.symbols(infected=True)) & set(counted(model))
     kernel = _addresses(model, machine_code.writers if is_vectorised(model) else generate.writers)
-    kernel[: Slot.is_vectorised + 1] = (
+    kernel[: Slot.stage + 1] = (
         layout.state_width,
         layout.width,
         len(infected),
         column_count(model),
         is_vectorised(model),
+        layout.stage_width,
     )
     return kernel
 

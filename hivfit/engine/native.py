@@ -6,6 +6,7 @@ from typing import Any
 import numba
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 VECTOR = types.float64[::1]
@@ -13,6 +14,8 @@ MATRIX = types.float64[:, ::1]
 CUBE = types.float64[:, :, ::1]
 INTEGERS = types.int64[::1]
 _OPTIONS = {"cache": True, "error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
+# Lets a sum be taken in any order, and so in vectors.
+ANY_ORDER = {"contract", "reassoc"}
 
 
 def compiled(*arguments: Any) -> Any:
@@ -20,9 +23,9 @@ def compiled(*arguments: Any) -> Any:
     return numba.njit(arguments, **_OPTIONS)
 
 
-def internal(*arguments: Any) -> Any:
+def internal(*arguments: Any, **options: Any) -> Any:
     """As `compiled`, for a function that only compiled code calls. The way in from Python is slow to compile."""
-    return numba.njit(arguments, no_cpython_wrapper=True, **_OPTIONS)
+    return numba.njit(arguments, no_cpython_wrapper=True, **_OPTIONS, **options)
 
 
 class Slot(IntEnum):
@@ -33,24 +36,44 @@ class Slot(IntEnum):
     infected = 2
     outputs = 3
     is_vectorised = 4
-    advance = 5
-    advance_back = 6
-    fastest_rate = 7
-    susceptibility = 8
-    observe = 9
-    observe_back = 10
-    seed = 11
-    seed_back = 12
-    rescale = 13
-    rescale_back = 14
-    matrices = 15
-    matrices_back = 16
+    stage = 5
+    advance = 6
+    advance_back = 7
+    fastest_rate = 8
+    susceptibility = 9
+    observe = 10
+    observe_back = 11
+    seed = 12
+    seed_back = 13
+    rescale = 14
+    rescale_back = 15
+    matrices = 16
+    matrices_back = 17
     # A stratified model's alone. It leaves the run-in, and the R that scales transmission, to its unsplit model.
-    advance_normalised = 17
-    advance_normalised_back = 18
-    spread = 19
-    spread_back = 20
-    sources = 21
+    advance_normalised = 18
+    advance_normalised_back = 19
+    spread = 20
+    spread_back = 21
+    sources = 22
+
+
+def _emit_call(builder: Any, address: Any, pointers: list[Any], steps: Any) -> None:
+    kind = ir.FunctionType(ir.VoidType(), [pointer.type for pointer in pointers] + [ir.IntType(64)])
+    builder.call(builder.inttoptr(address, kind.as_pointer()), [*pointers, steps])
+
+
+@intrinsic
+def evaluated(_context: Any, address: Any, x: Any, p: Any) -> Any:
+    """The result of a generated function that gives one number."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        arrays = zip(signature.args[1:], values[1:], strict=True)
+        pointers = [context.make_array(kind)(context, builder, value).data for kind, value in arrays]
+        result = cgutils.alloca_once_value(builder, ir.DoubleType()(0))
+        _emit_call(builder, values[0], [*pointers, result, result, result], ir.IntType(64)(0))
+        return builder.load(result)
+
+    return types.float64(types.int64, x, p), emit
 
 
 @intrinsic
@@ -60,8 +83,7 @@ def call(_context: Any, address: Any, x: Any, p: Any, y: Any, x_bar: Any, p_bar:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         arrays = zip(signature.args[1:6], values[1:6], strict=True)
         pointers = [context.make_array(kind)(context, builder, value).data for kind, value in arrays]
-        kind = ir.FunctionType(ir.VoidType(), [pointer.type for pointer in pointers] + [ir.IntType(64)])
-        builder.call(builder.inttoptr(values[0], kind.as_pointer()), [*pointers, values[6]])
+        _emit_call(builder, values[0], pointers, values[6])
         return context.get_dummy_value()
 
     return types.void(types.int64, x, p, y, x_bar, p_bar, types.int64), emit

@@ -3,7 +3,7 @@
 import numpy as np
 from numba import types
 
-from hivfit.engine.native import INTEGERS, MATRIX, VECTOR, Slot, call, internal
+from hivfit.engine.native import CUBE, INTEGERS, MATRIX, VECTOR, Slot, call, internal
 
 _MOST_SQUARINGS = 40
 
@@ -91,11 +91,9 @@ def everyone_susceptible(kernel: np.ndarray, net_of_growth: bool) -> np.ndarray:
     return susceptibility
 
 
-@internal(INTEGERS, VECTOR, VECTOR, VECTOR, types.boolean)
-def radius(
-    kernel: np.ndarray, susceptibility: np.ndarray, rates: np.ndarray, rates_bar: np.ndarray, gradient: bool
-) -> float:
-    """R, or NaN where it is undefined. With `gradient`, adds dR to `rates_bar`."""
+@internal(INTEGERS, VECTOR, VECTOR, VECTOR)
+def radius(kernel: np.ndarray, susceptibility: np.ndarray, rates: np.ndarray, rates_bar: np.ndarray) -> float:
+    """R, or NaN where it is undefined. Adds dR to `rates_bar`."""
     n = kernel[Slot.infected.value]
     both = np.zeros((2, n, n))
     call(kernel[Slot.matrices.value], susceptibility, rates, both, both, both, 0)
@@ -103,13 +101,44 @@ def radius(
         return np.nan
     matrix = _product(both[0], both[1])
     projector = _projector(matrix)
-    value = _trace(_product(matrix, projector))
-    if gradient:
-        by_f = _product(both[1], projector)
-        for i in range(n):
-            for j in range(n):
-                both[0, i, j] = by_f[j, i]
-                both[1, i, j] = -value * by_f[j, i]
-        unused = np.zeros(len(susceptibility))
-        call(kernel[Slot.matrices_back.value], susceptibility, rates, both, unused, rates_bar, 0)
+    value, by_f = _trace(_product(matrix, projector)), _product(both[1], projector)
+    for i in range(n):
+        for j in range(n):
+            both[0, i, j] = by_f[j, i]
+            both[1, i, j] = -value * by_f[j, i]
+    unused = np.zeros(len(susceptibility))
+    call(kernel[Slot.matrices_back.value], susceptibility, rates, both, unused, rates_bar, 0)
     return value
+
+
+@internal(INTEGERS, VECTOR, VECTOR, CUBE)
+def radius_alone(
+    kernel: np.ndarray, susceptibility: np.ndarray, rates: np.ndarray, both: np.ndarray
+) -> float:
+    """R with no gradient, for hundreds of thousands of draws and years. `both` is room for F and V.
+
+    Where all infections begin in one state, it takes one linear solve.
+    """
+    n, first = both.shape[1], -1
+    both.fill(0.0)
+    call(kernel[Slot.matrices.value], susceptibility, rates, both, both, both, 0)
+    for i in range(n):
+        infects = False
+        for j in range(n):
+            infects |= both[0, i, j] != 0
+        if infects and first >= 0:
+            return spectral_radius(_product(both[0], both[1])) if _invert(both[1]) else np.nan
+        first = i if infects else first
+    # Gaussian elimination of every other state, as if this one were the last.
+    first = max(first, 0)
+    for turn in range(n - 1, -1, -1):
+        k = first if turn == 0 else turn - (turn <= first)
+        if not both[1, k, k] > 0:
+            return np.nan
+        for j in range(n if turn else 0):
+            if j != k and both[1, k, j] != 0:
+                factor = both[1, k, j] / both[1, k, k]
+                both[0, first, j] -= factor * both[0, first, k]
+                for i in range(n):
+                    both[1, i, j] -= factor * both[1, i, k]
+    return both[0, first, first] / both[1, first, first]

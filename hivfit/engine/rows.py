@@ -6,6 +6,9 @@ from hivfit.models.declaration import Model
 from hivfit.models.observables import tallies
 from hivfit.models.outputs import LANES, padded
 
+# The room that each stage of a stratified model has on the tape, after its states.
+KEPT_ON_TAPE = 32 * LANES
+
 
 def is_vectorised(model: Model) -> bool:
     """Whether its code loops over strata. Otherwise it is written out state by state, which is quicker for one."""
@@ -20,6 +23,7 @@ class RowLayout:
         self.stride = padded(self.strata) if is_vectorised(model) else 1
         self.state_width = self.stride * len(model.states)
         self.width = self.state_width + self.stride * len(self.tallies) + 2 * LANES * is_vectorised(model)
+        self.stage_width = self.state_width + KEPT_ON_TAPE * is_vectorised(model)
         self._starts = {name: i * self.stride for i, name in enumerate([*model.states, *self.tallies])}
 
     def places(self, entry: str | tuple[str, str]) -> slice:

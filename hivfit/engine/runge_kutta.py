@@ -79,12 +79,16 @@ class Year:
         return code.builder.add(code.scaled(step, 4 * len(self._states)), INDEX(stage * len(self._states)))
 
     def forward(self, code: Emitter) -> None:
-        """From state `x` to `y` (states, then the year's tallies), over `p_bar[0]` years, taping stages in `x_bar`."""
+        """From state `x` to `y` (states, then the year's tallies), over `p_bar[0]` years, taping stages in `x_bar`.
+
+        If `p_bar[1]` is 0, no gradient is wanted, and every step uses the first one's place on the tape.
+        """
         steady, n = self._steady(code), len(self._states)
+        is_taped = code.builder.fptosi(code.load(Array("p_bar", 1, 1)), INDEX)
         weights, reaches = _in_years(code, code.load(Array("p_bar", 0, 1)))
 
         def step(index: Value, *start: Value) -> list[Value]:
-            end, stage = list(start), list(start[:n])
+            end, stage, index = list(start), list(start[:n]), code.builder.mul(index, is_taped)
             for number, (weight, reach) in enumerate(zip(weights, reaches, strict=True)):
                 for i, value in enumerate(stage):
                     code.store(value, Array("x_bar", i, 1), self._on_tape(code, index, number))

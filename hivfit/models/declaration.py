@@ -552,6 +552,8 @@ class Model:
 def cached_by_content(derive: Callable[[Declared], Derived]) -> Callable[[Declared], Derived]:
     """A model can be changed after its first use, so what is derived from it is kept by what it says."""
     known: dict[Hashable, Derived] = {}
+    # Hashing a large model takes a hundred times as long as finding that its parts are the very same objects.
+    latest: dict[Hashable, tuple[Hashable, Derived]] = {}
 
     def frozen(part: object) -> Hashable:
         return (
@@ -560,9 +562,14 @@ def cached_by_content(derive: Callable[[Declared], Derived]) -> Callable[[Declar
 
     @wraps(derive)
     def cached(model: Declared) -> Derived:
-        content = (type(model), *map(frozen, vars(model).values()))
-        if content not in known:
-            known[content] = derive(model.copy())
-        return known[content]
+        content, kind = (type(model), *map(frozen, vars(model).values())), (model.name, len(model.parameters))
+        if kind in latest and latest[kind][0] == content:
+            derived = latest[kind][1]
+        elif content in known:
+            derived = known[content]
+        else:
+            derived = known[content] = derive(model.copy())
+        latest[kind] = content, derived
+        return derived
 
     return cached

@@ -9,6 +9,7 @@ from dataclasses import replace
 import sympy as sp
 
 from hivfit.engine.emitter import REAL, Array, Emitter
+from hivfit.engine.rows import KEPT_ON_TAPE
 from hivfit.engine.stratified.array_steps import (
     CONSTANTS,
     Elementwise,
@@ -18,13 +19,13 @@ from hivfit.engine.stratified.array_steps import (
     Term,
     Totals,
 )
-from hivfit.models.outputs import padded
+from hivfit.models.outputs import LANES, padded
 from hivfit.models.strata.stratum_rates import Sparse
 
 # Memories: distinct products of parameters; arrays of those; those that only the way back needs;
 _NUMBERS, _STEADY, _TRANSPOSED = "numbers", "steady", "transposed"
-# steady arrays that are worked out from others; sums; the rest.
-_FORMULAS, _SUMS, _WORK = "formulas", "sums", "work"
+# steady arrays that are worked out from others; short arrays, which a tape has room for; the rest.
+_FORMULAS, KEPT, _WORK = "formulas", "kept", "work"
 
 
 class ArrayProgram:
@@ -33,7 +34,7 @@ class ArrayProgram:
     def __init__(self, parameters: Sequence[sp.Symbol]) -> None:
         self.arrays = {symbol: Array("p", j, 1) for j, symbol in enumerate(parameters)}
         self.steps: list[Elementwise | Product | Totals] = []
-        self._sizes = dict.fromkeys((_STEADY, _TRANSPOSED, _FORMULAS, _SUMS, _WORK), 0)
+        self._sizes = dict.fromkeys((_STEADY, _TRANSPOSED, _FORMULAS, KEPT, _WORK), 0)
         self._formulas: dict[sp.Expr, sp.Symbol] = {}
         self._numbers: dict[sp.Expr, int] = {}
         self._entries: dict[str, list[tuple[int, int, float]]] = {_STEADY: [], _TRANSPOSED: []}
@@ -49,6 +50,10 @@ class ArrayProgram:
         array = Array(memory, self._sizes[memory], size)
         self._sizes[memory] += padded(size)
         return array
+
+    def _result(self, size: int) -> Array:
+        """Short arrays tend to come in chains, each waiting on the last, so they are slow to work out again."""
+        return self._new(KEPT if size <= LANES and self._sizes[KEPT] < KEPT_ON_TAPE else _WORK, size)
 
     def steady(self, values: Sequence[sp.Expr], memory: str = _STEADY) -> sp.Symbol:
         """An array of expressions in the parameters."""
@@ -80,7 +85,7 @@ class ArrayProgram:
         self, expressions: Sequence[sp.Expr], size: int, into: Sequence[Array] | None = None
     ) -> list[sp.Symbol]:
         """Element by element."""
-        results = into or [self._new(_WORK, size) for _ in expressions]
+        results = into or [self._result(size) for _ in expressions]
         if expressions:
             self.steps.append(
                 Elementwise(dict(zip(results, map(sp.sympify, expressions), strict=True)), self.arrays)
@@ -94,24 +99,26 @@ class ArrayProgram:
         added_to: Sequence[sp.Symbol] | None = None,
     ) -> list[sp.Symbol]:
         """Each matrix times its vector."""
-        results = list(added_to or [self.named(self._new(_SUMS, padded(rows))) for _ in terms])
-        if pairs := {pair for matrix, _ in terms for pair, value in matrix.items() if value != 0}:
-            pattern, flipped = Pattern(pairs), Pattern((c, r) for r, c in pairs)
-            laid_out = [
-                Term(
-                    self._matrix(matrix, pattern, _STEADY),
-                    self._matrix({(c, r): value for (r, c), value in matrix.items()}, flipped, _TRANSPOSED),
-                    self.arrays[vector],
-                    self.arrays[result],
-                )
-                for (matrix, vector), result in zip(terms, results, strict=True)
-            ]
-            self.steps.append(Product(pattern, flipped, laid_out))
+        pairs = {pair for matrix, _ in terms for pair, value in matrix.items() if value != 0}
+        if not pairs:
+            return list(added_to or self.compute([sp.S.Zero] * len(terms), padded(rows)))
+        results = list(added_to or [self.named(self._result(padded(rows))) for _ in terms])
+        pattern, flipped = Pattern(pairs), Pattern((c, r) for r, c in pairs)
+        laid_out = [
+            Term(
+                self._matrix(matrix, pattern, _STEADY),
+                self._matrix({(c, r): value for (r, c), value in matrix.items()}, flipped, _TRANSPOSED),
+                self.arrays[vector],
+                self.arrays[result],
+            )
+            for (matrix, vector), result in zip(terms, results, strict=True)
+        ]
+        self.steps.append(Product(pattern, flipped, laid_out, bool(added_to)))
         return results
 
     def sums(self, weights: Sequence[sp.Expr], vectors: Sequence[sp.Symbol]) -> list[sp.Symbol]:
         """Each vector's weighted sum, as a single number."""
-        results = {self._new(_WORK, 1): self.arrays[vector] for vector in vectors}
+        results = {self._result(1): self.arrays[vector] for vector in vectors}
         self.steps.append(Totals(self.arrays[self.steady(weights)], results))
         return [self.named(total) for total in results]
 
@@ -137,7 +144,7 @@ class ArrayProgram:
     def begin(self, code: Emitter, *, gradient: bool) -> None:
         """Comes first in a function: it reserves memory, and works out what is steady."""
         code.memories[CONSTANTS] = code.table(self.constants, REAL)
-        for memory in (_NUMBERS, _STEADY, _FORMULAS, _SUMS, _WORK):
+        for memory in (_NUMBERS, _STEADY, _FORMULAS, KEPT, _WORK):
             for name in (memory, f"{memory}_bar")[: 1 + gradient]:
                 code.reserve(name, self._whole(memory).size)
         if gradient:
@@ -145,26 +152,25 @@ class ArrayProgram:
             for memory in (_NUMBERS, _STEADY, _FORMULAS):
                 code.clear(self._whole(memory).bar)
         for memory in (_STEADY, _TRANSPOSED)[: 1 + gradient]:
-            code.clear(self._whole(memory))
             for step in self.steady_steps(memory):
                 step.forward(code)
 
     def forward(self, code: Emitter) -> None:
-        code.clear(self._whole(_SUMS))
         for step in self.steps:
             step.forward(code)
 
-    def reverse(self, code: Emitter) -> None:
-        """From seeds in `y_bar`, adds to `x_bar`. It works out again all but the results, which it leaves alone."""
-        for array in (self._whole(_SUMS), self._whole(_SUMS).bar, self._whole(_WORK).bar):
-            code.clear(array)
+    def reverse(self, code: Emitter, *, taped: bool) -> None:
+        """From seeds in `y_bar`, adds to `x_bar`. It works out again all but the results, and what was `taped`."""
+        known = ("y", KEPT) if taped else ("y",)
+        for memory in (KEPT, _WORK):
+            code.clear(self._whole(memory).bar)
         for step in self.steps:
-            if isinstance(step, Totals):
-                step.forward(code)
-            elif isinstance(step, Product):
-                replace(step, terms=[term for term in step.terms if term.result.memory != "y"]).forward(code)
-            elif needed := {array: value for array, value in step.results.items() if array.memory != "y"}:
-                replace(step, results=needed).forward(code)
+            if isinstance(step, Product):
+                replace(step, terms=[term for term in step.terms if term.result.memory not in known]).forward(
+                    code
+                )
+            elif needed := {array: own for array, own in step.results.items() if array.memory not in known}:
+                replace(step, results=needed).forward(code)  # type: ignore[arg-type]
         for step in reversed(self.steps):
             step.reverse(code)
 

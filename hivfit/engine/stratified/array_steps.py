@@ -5,6 +5,7 @@ More strata only lengthen a step's loops and tables, apart from a product, which
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -44,10 +45,8 @@ class Elementwise:
 
     def reverse(self, code: Emitter) -> None:
         def body(at: Value, kind: Any) -> None:
-            seeds = [
-                (expression, code.load(array.bar, at, kind)) for array, expression in self.results.items()
-            ]
-            for symbol, bar in self._arithmetic(code, at, kind).gradient(seeds).items():
+            seeds = [(own, partial(code.load, array.bar, at, kind)) for array, own in self.results.items()]
+            for symbol, bar in self._arithmetic(code, at, kind).carried_back(seeds):
                 array = self.inputs[symbol]
                 if array.memory == CONSTANTS:
                     continue
@@ -76,6 +75,7 @@ class Gather:
         code.loop(INDEX(0), INDEX(len(entries)), lambda i: body(*(code.entry(table, i) for table in tables)))
 
     def forward(self, code: Emitter) -> None:
+        code.clear(self.target)
         self._each(
             code,
             lambda s, t, times: code.store(code.multiply(times, code.load(self.source, s)), self.target, t),
@@ -153,21 +153,22 @@ class Term(NamedTuple):
 
 @dataclass(frozen=True)
 class Product:
-    """Adds `matrix @ vector` to `result` for each term. The matrices share a pattern."""
+    """For each term, sets `result` to `matrix @ vector`, or `adds` that to it. The matrices share a pattern."""
 
     pattern: Pattern
     transposed: Pattern
     terms: Sequence[Term]
+    adds: bool
 
     def forward(self, code: Emitter) -> None:
         for terms in self._alike():
-            _multiply(code, self.pattern, terms[0].matrix, [(one.vector, one.result) for one in terms])
+            pairs = [(one.vector, one.result) for one in terms]
+            _multiply(code, self.pattern, terms[0].matrix, pairs, adds=self.adds)
 
     def reverse(self, code: Emitter) -> None:
         for terms in self._alike():
-            _multiply(
-                code, self.transposed, terms[0].transposed, [(t.result.bar, t.vector.bar) for t in terms]
-            )
+            pairs = [(one.result.bar, one.vector.bar) for one in terms]
+            _multiply(code, self.transposed, terms[0].transposed, pairs, adds=True)
             if terms[0].matrix.memory != CONSTANTS:
                 self._matrix_gradient(code, terms[0].matrix, [(one.vector, one.result.bar) for one in terms])
 
@@ -221,15 +222,19 @@ def _each_pair(
     return code.loop(INDEX(0), INDEX(len(pairs)), pair, carried)
 
 
-def _multiply(code: Emitter, pattern: Pattern, matrix: Array, pairs: Sequence[tuple[Array, Array]]) -> None:
-    """Adds the matrix times the first of each pair to the second."""
+def _multiply(
+    code: Emitter, pattern: Pattern, matrix: Array, pairs: Sequence[tuple[Array, Array]], *, adds: bool
+) -> None:
+    """The matrix times the first of each pair goes to the second."""
     entries = [_Place(matrix).load(code, i) for i in range(len(pattern.strips))]
 
     def term(vector: _Place, result: _Place) -> None:
         parts: dict[int, list[Value]] = {}
         for strip, own in zip(pattern.strips, entries, strict=True):
             parts.setdefault(strip.rows, []).append(code.multiply(own, vector.read(code, strip)))
-        for rows, products in parts.items():
-            code.accumulate(code.total(products), result.array.part(LANES * rows), result.at)
+        write = code.accumulate if adds else code.store
+        for rows in parts if adds else range(result.array.size // LANES):
+            total = code.total(parts.get(rows, [code.number(0, VECTOR)]))
+            write(total, result.array.part(LANES * rows), result.at)
 
     _each_pair(code, pairs, term)

@@ -1,6 +1,6 @@
 """A stratified model's functions. They do what those of `generate.py` do."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -9,7 +9,7 @@ from hivfit.engine.object_code import Writers
 from hivfit.engine.rows import RowLayout
 from hivfit.engine.runge_kutta import REACHES, WEIGHTS
 from hivfit.engine.stratified import yearly_maps
-from hivfit.engine.stratified.array_program import ArrayProgram
+from hivfit.engine.stratified.array_program import KEPT, ArrayProgram
 from hivfit.engine.stratified.art_starts import meeting_art_counts
 from hivfit.engine.stratified.dynamics import Dynamics
 from hivfit.engine.stratified.linearisation import linearised
@@ -27,23 +27,23 @@ class _Year:
     def __init__(self, code: Emitter, model: Model, slopes: ArrayProgram, *, gradient: bool) -> None:
         self.code, self.slopes, self.given = code, slopes, dict(code.memories)
         layout = RowLayout(model)
-        self.states, self.width = layout.state_width, layout.width
-        for memory in ("start", "end", "slope", "stage"):
+        self.states, self.width, self._stage_width = layout.state_width, layout.width, layout.stage_width
+        for memory in ("end", "slope", *(("start", "stage") if gradient else ())):
             code.reserve(memory, self.width)
         slopes.begin(code, gradient=gradient)
         span = REAL(1) if gradient else code.load(Array("p_bar", 0, 1))
         self._step = code.divide(span, code.builder.sitofp(code.steps, REAL))
-        self._shares = [code.table(shares, REAL) for shares in (WEIGHTS, REACHES)]
         code.memories |= {f"given_{name}": pointer for name, pointer in self.given.items()}
 
-    def _stage(self, step: Value, stage: Value, tape: str) -> tuple[Value, Value, Value]:
-        """Its weight, its reach, and its state's place on the tape."""
-        code, builder = self.code, self.code.builder
-        weight, reach = (
-            code.in_every_lane(code.multiply(self._step, code.entry(t, stage))) for t in self._shares
-        )
-        at = code.scaled(builder.add(code.scaled(step, 4), stage), self.states)
-        return weight, reach, builder.gep(self.given[tape], [at])
+    def _in_years(self, shares: Sequence[float], stage: Value) -> Value:
+        code = self.code
+        return code.in_every_lane(code.multiply(self._step, code.entry(code.table(shares, REAL), stage)))
+
+    def _on_tape(self, tape: str, place: Value) -> Value:
+        return self.code.builder.gep(self.given[tape], [self.code.scaled(place, self._stage_width)])
+
+    def _enter(self, stage: Value) -> None:
+        self.code.memories |= {"x": stage, KEPT: self.code.builder.gep(stage, [INDEX(self.states)])}
 
     def _update(self, first: int, last: int, changes: Callable[[Read], dict[str, Value]]) -> None:
         """Over a stretch of the state and its tallies: from a vector of each memory, to some memories' new vectors."""
@@ -56,31 +56,38 @@ class _Year:
         code.briskly_along(last - first, each)
 
     def forward(self) -> None:
-        """From state `x` to `y` (states, then the year's tallies), over `p_bar[0]` years, taping stages in `x_bar`."""
-        code, n, width = self.code, self.states, self.width
-        code.memories |= {"x": code.memories["stage"], "y": code.memories["slope"]}
+        """As `Year.forward`. Each stage is written straight to its place on the tape, and read there."""
+        code, builder, n, width = self.code, self.code.builder, self.states, self.width
+        is_taped = builder.fcmp_ordered("!=", code.load(Array("p_bar", 1, 1)), REAL(0))
+        code.memories["y"] = code.memories["slope"]
         code.clear(Array("end", 0, width))
-        code.copy(Array("given_x", 0, n), Array("end", 0, n))
+        self._update(0, n, lambda read: dict.fromkeys(("end", "given_x_bar"), read("given_x")))
+
+        def place(step: Value, index: Value) -> Value:
+            reused = code.entry(code.table((0, 1, 1, 1, 0), INDEX), index)
+            return self._on_tape(
+                "x_bar", builder.select(is_taped, builder.add(code.scaled(step, 4), index), reused)
+            )
 
         def stage(step: Value, index: Value) -> None:
-            weight, reach, code.memories["tape"] = self._stage(step, index, "x_bar")
+            self._enter(place(step, index))
             self.slopes.forward(code)
+            # The stage after a step's last is its end.
+            weight, reach = (self._in_years(own, index) for own in (WEIGHTS, (*REACHES[:-1], WEIGHTS[-1])))
+            is_last = builder.icmp_signed("==", index, INDEX(3))
+            code.memories["start"] = builder.select(is_last, code.memories["end"], place(step, INDEX(0)))
+            code.memories["stage"] = place(step, builder.add(index, INDEX(1)))
 
             def add_up(read: Read) -> dict[str, Value]:
                 return {"end": code.add(read("end"), code.multiply(weight, read("slope")))}
 
             def advance(read: Read) -> dict[str, Value]:
-                following = code.add(read("start"), code.multiply(reach, read("slope")))
-                return add_up(read) | {"tape": read("stage"), "stage": following}
+                return add_up(read) | {"stage": code.add(read("start"), code.multiply(reach, read("slope")))}
 
             self._update(0, n, advance)
             self._update(n, width, add_up)
 
-        def step(index: Value) -> None:
-            self._update(0, n, lambda read: dict.fromkeys(("start", "stage"), read("end")))
-            code.loop(INDEX(0), INDEX(4), partial(stage, index))
-
-        code.loop(INDEX(0), code.steps, step)
+        code.loop(INDEX(0), code.steps, lambda step: code.loop(INDEX(0), INDEX(4), partial(stage, step)))
         code.copy(Array("end", 0, width), Array("given_y", 0, width))
 
     def reverse(self) -> None:
@@ -91,7 +98,9 @@ class _Year:
         zero = code.number(0, VECTOR)
 
         def stage(step: Value, index: Value) -> None:
-            weight, reach, code.memories["x"] = self._stage(step, builder.sub(INDEX(3), index), "x")
+            index = builder.sub(INDEX(3), index)
+            weight, reach = (self._in_years(own, index) for own in (WEIGHTS, REACHES))
+            self._enter(self._on_tape("x", builder.add(code.scaled(step, 4), index)))
 
             def seed(read: Read) -> dict[str, Value]:
                 later = read("stage")
@@ -100,7 +109,7 @@ class _Year:
 
             self._update(0, n, seed)
             self._update(n, width, lambda read: {"slope": code.multiply(weight, read("end"))})
-            self.slopes.reverse(code)
+            self.slopes.reverse(code, taped=True)
 
         def step(index: Value) -> None:
             latest = builder.sub(builder.sub(code.steps, INDEX(1)), index)
@@ -143,7 +152,7 @@ def _map(code: Emitter, program: ArrayProgram) -> None:
 def _map_back(code: Emitter, program: ArrayProgram) -> None:
     code.memories["y_bar"] = code.memories["y"]
     program.begin(code, gradient=True)
-    program.reverse(code)
+    program.reverse(code, taped=False)
     program.end_reverse(code)
 
 

@@ -23,8 +23,8 @@ RECORD = types.Tuple((MATRIX, VECTOR, RUN_IN, MATRIX, INTEGERS, MATRIX))
 
 
 @numba.njit(inline="always")
-def history(handle: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, Any]:
-    """Outputs by year, and a record for the way back, which starts with the rates by year."""
+def history(handle: np.ndarray, z: np.ndarray, taped: bool) -> tuple[np.ndarray, Any]:
+    """Outputs by year, and a record that starts with the rates by year. If `taped`, it has the way back."""
     kernel = integers(handle, Part.kernel.value)[0]
     rates, elasticity = yearly_rates(handle, z)
     start, run_in = starting_state(handle, z, rates)
@@ -33,7 +33,7 @@ def history(handle: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, Any]:
         integers(handle, Part.normalisation.value)[0],
     )
     path, marks, tape = integrate_normalised(
-        kernel, start, rates, resolution, normalisation[1:], normalisation[0]
+        kernel, start, rates, resolution, normalisation[1:], normalisation[0], taped
     )
     return observe(kernel, path, rates), (rates, elasticity, run_in, path, marks, tape)
 

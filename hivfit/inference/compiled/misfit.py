@@ -10,7 +10,7 @@ from hivfit.engine.native import INTEGERS, MATRIX, VECTOR, Slot, compiled, inter
 from hivfit.inference.compiled.history import RECORD, history, history_back
 from hivfit.inference.compiled.layout import Part, Point, Value
 from hivfit.inference.compiled.pointwise import linked_output, log_kernel, log_kernel_curvature
-from hivfit.inference.compiled.simulation import integers, reals
+from hivfit.inference.compiled.simulation import add_multiple, dot, integers, reals
 
 _YEAR, _OTHER_YEAR, _OUTPUT, _LINK, _LIKELIHOOD, _FIRST = map(int, Point)
 _OFFSET, _OBSERVED, _SIZE, _PEAK = map(int, Value)
@@ -18,21 +18,21 @@ _OFFSET, _OBSERVED, _SIZE, _PEAK = map(int, Value)
 _NEAR_PEAK = 1e-5
 
 
-@internal(INTEGERS, VECTOR)
-def _forward(handle: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndarray, Any]:
+@internal(INTEGERS, VECTOR, numba.boolean)
+def _forward(handle: np.ndarray, z: np.ndarray, taped: bool) -> tuple[np.ndarray, np.ndarray, Any]:
     """Each term's x; each linked value's slopes in its two outputs; and the record for the way back."""
     points = integers(handle, Part.points.value)
     values, whitening = reals(handle, Part.values.value), reals(handle, Part.whitening.value)
-    outputs, record = history(handle, z)
+    outputs, record = history(handle, z, taped)
     errors, slopes, x = np.empty(len(points)), np.empty((len(points), 2)), np.empty(len(points))
     for i in range(len(points)):
-        column, first = points[i, _OUTPUT], points[i, _FIRST]
+        column = points[i, _OUTPUT]
         own, other = outputs[points[i, _YEAR], column], outputs[points[i, _OTHER_YEAR], column]
         linked, slopes[i, 0], slopes[i, 1] = linked_output(points[i, _LINK], own, other)
-        errors[i], total = linked - values[i, _OFFSET], 0.0
-        for k in range(i - first + 1):
-            total += whitening[i, k] * errors[first + k]
-        x[i] = total
+        errors[i] = linked - values[i, _OFFSET]
+    # Apart, since a vector that takes in a number just stored must wait for it.
+    for i in range(len(points)):
+        x[i] = dot(whitening[i], errors[points[i, _FIRST] : i + 1])
     return x, slopes, record
 
 
@@ -60,9 +60,8 @@ def _unwhitened(handle: np.ndarray, x_bar: np.ndarray) -> np.ndarray:
     points, whitening = integers(handle, Part.points.value), reals(handle, Part.whitening.value)
     seeds = np.zeros(len(points))
     for i in range(len(points)):
-        first = points[i, _FIRST]
-        for k in range(i - first + 1):
-            seeds[first + k] += whitening[i, k] * x_bar[i]
+        if x_bar[i] != 0:
+            add_multiple(seeds[points[i, _FIRST] : i + 1], x_bar[i], whitening[i])
     return seeds
 
 
@@ -86,22 +85,22 @@ def _deviance_residuals(handle: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, 
 
 
 @compiled(INTEGERS, VECTOR, MATRIX)
-def residuals(
-    handle: np.ndarray, z: np.ndarray, seeds: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """With their slopes in x; and for each row of `seeds`, the gradient of the linked values that it weights."""
-    x, slopes, record = _forward(handle, z)
-    (deviances, by_x), gradients = _deviance_residuals(handle, x), np.zeros((len(seeds), len(z)))
-    for row in range(len(seeds)):
-        _backward(handle, z, record, slopes, seeds[row], gradients[row])
-    return deviances, by_x, gradients
+def residuals(handle: np.ndarray, z: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """With, for each row of `weights`, the gradient of their weighted sum."""
+    x, slopes, record = _forward(handle, z, len(weights) > 0)
+    (deviances, by_x), gradients = _deviance_residuals(handle, x), np.zeros((len(weights), len(z)))
+    for row in range(len(weights)):
+        for i in range(len(x)):
+            x[i] = weights[row, i] * by_x[i]
+        _backward(handle, z, record, slopes, _unwhitened(handle, x), gradients[row])
+    return deviances, gradients
 
 
 @numba.njit(inline="always")
 def log_likelihood(handle: np.ndarray, z: np.ndarray, gradient: np.ndarray) -> float:
     """Up to a constant. Adds its derivatives to `gradient`."""
     points, values = integers(handle, Part.points.value), reals(handle, Part.values.value)
-    x, slopes, record = _forward(handle, z)
+    x, slopes, record = _forward(handle, z, True)
     total = 0.0
     for i in range(len(x)):
         density, x[i] = log_kernel(points[i, _LIKELIHOOD], x[i], values[i, _OBSERVED], values[i, _SIZE])

@@ -7,6 +7,7 @@ import numba
 import numpy as np
 from numba import types
 
+from hivfit.engine.native import ANY_ORDER
 from hivfit.inference.compiled.layout import Part
 from hivfit.inference.compiled.misfit import log_likelihood
 
@@ -17,7 +18,7 @@ _HANDLE = 3 * len(Part)
 @numba.cfunc(
     types.void(_DOUBLES, types.CPointer(types.int64), *[_DOUBLES] * 3, types.int64),
     cache=True,
-    fastmath={"contract", "reassoc"},
+    fastmath=ANY_ORDER,
 )
 def log_posterior(u: Any, where: Any, value: Any, gradient: Any, frame_at: Any, padded_size: int) -> None:
     """Writes the log posterior at u, up to a constant, and its gradient. Spare entries of u are standard normal.

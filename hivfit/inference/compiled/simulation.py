@@ -10,7 +10,7 @@ from numba import types
 from hivfit.constants.time_varying_rates import RUN_IN_YEARS
 from hivfit.engine.batches import record_years
 from hivfit.engine.integration import integrate, integrate_back, integrate_normalised, mean_scaling
-from hivfit.engine.native import INTEGERS, MATRIX, VECTOR, Slot, call, compiled, internal, pointer
+from hivfit.engine.native import ANY_ORDER, INTEGERS, MATRIX, VECTOR, Slot, call, compiled, internal, pointer
 from hivfit.engine.radius import everyone_susceptible, radius
 from hivfit.inference.compiled.layout import FIRST_OWN_WALK, Part
 
@@ -25,6 +25,22 @@ def integers(handle: np.ndarray, part: int) -> np.ndarray:
     return numba.carray(pointer(handle[3 * part]), (handle[3 * part + 1], handle[3 * part + 2]), np.int64)
 
 
+@internal(VECTOR, VECTOR, fastmath=ANY_ORDER)
+def dot(first: np.ndarray, second: np.ndarray) -> float:
+    """As far as the second goes."""
+    total = 0.0
+    for k in range(len(second)):
+        total += first[k] * second[k]
+    return total
+
+
+@internal(VECTOR, types.float64, VECTOR, fastmath=ANY_ORDER)
+def add_multiple(total: np.ndarray, times: float, row: np.ndarray) -> None:
+    """As far as the total goes."""
+    for k in range(len(total)):
+        total[k] += times * row[k]
+
+
 @internal(INTEGERS, VECTOR)
 def yearly_rates(handle: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Rates by year, and the derivative of log R in each log parameter, with no programme.
@@ -36,13 +52,10 @@ def yearly_rates(handle: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndar
     mean, gate = reals(handle, Part.walk_mean.value), reals(handle, Part.walk_gate.value)
     basis = reals(handle, Part.walk_basis.value)
     years, count = table.shape
-    factors, offset = np.ones((years, len(mean) + 1)), len(z) - basis.shape[1]
+    factors, steps = np.ones((years, len(mean) + 1)), z[len(z) - basis.shape[1] :]
     for year in range(years):
         for role in range(len(mean)):
-            walk = mean[role, year]
-            if gate[role, year] != 0:
-                for k in range(basis.shape[1]):
-                    walk += basis[role * years + year, k] * z[offset + k]
+            walk = mean[role, year] + dot(basis[role * years + year], steps) if gate[role, year] else 0.0
             factors[year, role + 1] = gate[role, year] * math.exp(walk)
     level, first, elasticity = np.ones(count), np.zeros(count), np.zeros(count)
     for j in range(count):
@@ -54,7 +67,7 @@ def yearly_rates(handle: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndar
             first[j] = level[j] * table[0, j]
         elif kinds[j, 2] >= FIRST_OWN_WALK:
             first[j] = level[j] * table[0, j] * factors[0, kinds[j, 2] + 1]
-    unscaled = radius(kernel, everyone_susceptible(kernel, False), first, elasticity, True)
+    unscaled = radius(kernel, everyone_susceptible(kernel, False), first, elasticity)
     for j in range(count):
         elasticity[j] *= first[j] / unscaled
     rates = np.empty((years, count))
@@ -79,8 +92,7 @@ def yearly_rates_back(
     years, count = rates.shape
     roles = len(basis) // years
     by_level, by_walk = np.zeros(count), np.zeros((years, roles + 1))
-    offset = len(z) - basis.shape[1]
-    by_scale = 0.0
+    steps_bar, by_scale = z_bar[len(z) - basis.shape[1] :], 0.0
     for year in range(len(rates_bar)):
         for j in range(count):
             by_log = rates_bar[year, j] * rates[year, j]
@@ -92,10 +104,8 @@ def yearly_rates_back(
             by_walk[0, kinds[j, 2] + 1] -= by_scale * elasticity[j]
     for year in range(len(rates_bar)):
         for role in range(roles):
-            seed = by_walk[year, role + 1]
-            if seed != 0:
-                for k in range(basis.shape[1]):
-                    z_bar[offset + k] += seed * basis[role * years + year, k]
+            if by_walk[year, role + 1] != 0:
+                add_multiple(steps_bar, by_walk[year, role + 1], basis[role * years + year])
     for j in range(count):
         if kinds[j, 0] >= 0:
             slope = priors[j, 1]
@@ -179,7 +189,7 @@ def set_up(handle: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndarray, n
         start = starting_state(handle, z[draw], own)[0]
         if normalised:
             path = integrate_normalised(
-                kernel, start, own[:normalised], resolution, normalisation[1:], normalised
+                kernel, start, own[:normalised], resolution, normalisation[1:], normalised, False
             )[0]
             record_years(kernel, path, own[:normalised], states[draw], outputs[draw])
             for year in range(years):

@@ -34,7 +34,7 @@ def _r0(handle: np.ndarray, rates: np.ndarray) -> tuple[float, np.ndarray]:
     for j in range(len(kinds)):
         if kinds[j, 2] <= 0:
             without_programme[j] = rates[0, j]
-    r0 = radius(kernel, everyone_susceptible(kernel, False), without_programme, gradient, True)
+    r0 = radius(kernel, everyone_susceptible(kernel, False), without_programme, gradient)
     for j in range(len(kinds)):
         if kinds[j, 2] > 0:
             gradient[j] = 0.0
@@ -46,7 +46,7 @@ with compiling("solution", *routines.IDENTITY):
     @numba.cfunc(_SIGNATURE, cache=True, error_model="numpy")
     def forward(z_at: Any, handle_at: Any, solution_at: Any, _x: Any, _p: Any, size: int) -> None:
         handle = numba.carray(handle_at, _HANDLE)
-        outputs, record = history(handle, numba.carray(z_at, size))
+        outputs, record = history(handle, numba.carray(z_at, size), False)
         rates = record[0]
         (years, columns), count = outputs.shape, rates.shape[1]
         solution = numba.carray(solution_at, (columns + count + 1, years))
@@ -61,7 +61,7 @@ with compiling("solution", *routines.IDENTITY):
     def backward(z_at: Any, handle_at: Any, seeds_at: Any, z_bar_at: Any, _p: Any, size: int) -> None:
         """Adds to `z_bar` the gradient of the solution, weighted by the seeds."""
         handle, z = numba.carray(handle_at, _HANDLE), numba.carray(z_at, size)
-        record = history(handle, z)[1]
+        record = history(handle, z, True)[1]
         rates = record[0]
         (years, count), columns = rates.shape, integers(handle, Part.kernel.value)[0, Slot.outputs.value]
         seeds = numba.carray(seeds_at, (columns + count + 1, years))

@@ -60,7 +60,7 @@ def minimise(
         return np.nan_to_num(weights * problem.residuals(unpack(values)), nan=_FAILED_SOLVE)
 
     def jacobian(values: lmfit.Parameters) -> np.ndarray:
-        return np.nan_to_num(weights[:, None] * problem.jacobian(unpack(values)))[:, varied]
+        return np.nan_to_num(weights[:, None] * problem.differenced_jacobian(unpack(values)))[:, varied]
 
     # Without penalties the curvature can be singular, and lmfit takes the root of a negative variance.
     with np.errstate(invalid="ignore", divide="ignore"):

@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from hivfit.constants.effort import SMALL_MODEL, Effort, effort_for
 from hivfit.data.country_data import CountryData
@@ -14,7 +13,6 @@ from hivfit.indicators import OUTPUTS
 from hivfit.inference.compiled import routines
 from hivfit.inference.compiled.layout import Arrays
 from hivfit.inference.compiled.packing import packed
-from hivfit.inference.likelihoods.series_terms import Terms
 from hivfit.inference.problem.error_model import ErrorModel
 from hivfit.inference.problem.older_adults import SCALED_UP
 from hivfit.inference.problem.random_walks import RandomWalk
@@ -27,7 +25,7 @@ from hivfit.settings import FitSettings
 # The furthest horizon that a config can ask for.
 LAST_YEAR = 2100
 _NUDGE = 1e-7
-_NO_SEEDS = np.empty((0, 0))
+_NO_WEIGHTS = np.empty((0, 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,26 +144,25 @@ class Problem:
 
     def residuals(self, z: np.ndarray) -> np.ndarray:
         """Whitened errors, then the priors as penalties: minus half their squares is the log posterior."""
-        return np.concatenate([routines.residuals(self.handle, self.checked(z), _NO_SEEDS)[0], z])
+        return np.concatenate([routines.residuals(self.handle, self.checked(z), _NO_WEIGHTS)[0], z])
 
     def jacobian(self, z: np.ndarray) -> np.ndarray:
-        """In a large model, a solve for each unknown is far quicker than the adjoint of each observation."""
+        """Exact, if the model is small enough to go back once for each observation."""
         if not self.effort.exact_jacobian:
-            shifted = [self.residuals(z + step) for step in _NUDGE * np.eye(len(z))]
-            return (np.array(shifted) - self.residuals(z)).T / _NUDGE
-        _, by_x, linked = routines.residuals(self.handle, self.checked(z), np.eye(len(self.whitening)))
-        return np.vstack([by_x[:, None] * (self.whitening @ linked), np.eye(len(z))])
+            return self.differenced_jacobian(z)
+        return np.vstack([self.weighted_jacobian(z, np.eye(len(self.arrays.points))), np.eye(len(z))])
+
+    def differenced_jacobian(self, z: np.ndarray) -> np.ndarray:
+        """By a solve for each unknown, which is quicker, and near enough for a search."""
+        nudged = self.checked(z + np.vstack([np.zeros(len(z)), _NUDGE * np.eye(len(z))]))
+        found = np.array([routines.residuals(self.handle, one, _NO_WEIGHTS)[0] for one in nudged])
+        return np.vstack([(found[1:] - found[0]).T / _NUDGE, np.eye(len(z))])
 
     def weighted_jacobian(self, z: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """`weights` times the data's rows of the Jacobian, at the cost of one way back for each of its rows."""
-        z = self.checked(z)
-        by_x = routines.residuals(self.handle, z, _NO_SEEDS)[1]
-        return routines.residuals(self.handle, z, weights * by_x @ self.whitening)[2]
-
-    @cached_property
-    def whitening(self) -> np.ndarray:
-        """The matrix that takes the errors of all series to independent ones."""
-        return block_diag(*(np.tril(Terms.of(series).whitening) for series in self.series))
+        if weights.shape[1] != len(self.arrays.points):
+            raise ValueError(f"Expected {len(self.arrays.points)} weights a row, got {weights.shape[1]}.")
+        return routines.residuals(self.handle, self.checked(z), np.ascontiguousarray(weights, float))[1]
 
     def checked(self, z: np.ndarray) -> np.ndarray:
         """Compiled code checks no bounds."""
