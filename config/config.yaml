@@ -32,7 +32,7 @@ language: en               # or fr: the brief and the report's opening in French
 # fixed:
 #   staged_screening: {q: 1}
 
-sampler: {chains: 4, tune: 300, draws: 1000, target_accept: 0.9}
+sampler: {chains: 4, tune: 100, draws: 1000, target_accept: 0.9}
 backtests: 2               # refits with the last 5 and 10 years hidden; a check, which also weights your own models
 
 # docs/scenarios.md lists the levers. Shares run from 0 to 1; rates are multiples of the status quo's.

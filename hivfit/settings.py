@@ -74,7 +74,7 @@ class LikelihoodSettings(Strict):
 
 class Sampler(Strict):
     chains: int = Field(4, ge=2, le=256)
-    tune: int = Field(300, ge=100, le=100_000)
+    tune: int = Field(100, ge=100, le=100_000)
     draws: int = Field(1000, ge=50, le=MOST_DRAWS // 2)
     target_accept: float = Field(0.9, gt=0.5, lt=1)
     retries: int = Field(2, ge=0, le=2)

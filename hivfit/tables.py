@@ -1,7 +1,12 @@
 """Result tables: intervals, the bundles that pass between jobs, and CSV that is safe to open."""
 
+import csv
+import io
 import json
+import math
+import re
 from collections.abc import Container, Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -41,18 +46,23 @@ def from_blocks(blocks: Iterable[Block]) -> pd.DataFrame:
     return pd.DataFrame({name: column(name) for name in blocks[0]}) if blocks else pd.DataFrame()
 
 
+def _matching(table: pd.DataFrame, where: dict[str, Any]) -> np.ndarray:
+    chosen = np.ones(len(table), dtype=bool)
+    for column, value in where.items():
+        chosen &= (table[column] == value).to_numpy(bool, na_value=False)
+    return np.flatnonzero(chosen)
+
+
 def rows(table: pd.DataFrame | None, **where: Any) -> list[dict[Any, Any]]:
     """The records whose columns have the given values."""
-    if table is None or table.empty:
-        return []
-    for column, value in where.items():
-        table = table[table[column] == value]
-    return table.to_dict("records")
+    return [] if table is None or table.empty else table.iloc[_matching(table, where)].to_dict("records")
 
 
 def row(table: pd.DataFrame | None, **where: Any) -> dict[Any, Any]:
     """The last such record, or an empty one."""
-    return next(reversed(rows(table, **where)), {})
+    return (
+        {} if table is None or table.empty else next(iter(rows(table.iloc[_matching(table, where)[-1:]])), {})
+    )
 
 
 def write_tables(path: Path, tables: Tables) -> None:
@@ -85,14 +95,22 @@ def to_csv(table: pd.DataFrame, *, header: bool = True, digits: int = 7) -> str:
 
     A carriage return becomes a line feed. Python leaves a bare one unquoted, and it would start a new row.
     """
-    text = table.select_dtypes(include=["object", "string", "category"])
-    safe = {
-        name: text[name]
-        .astype(object)
-        .replace(_FORMULA, r"'\1", regex=True)
-        .replace(r"\r\n?", "\n", regex=True)
-        for name in text
-    }
-    return table.assign(**safe).to_csv(
-        index=False, header=header, float_format=f"%.{digits}g", lineterminator="\n"
-    )
+    columns = [_cells(column, digits) for _, column in table.items()]
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerows([table.columns] * header)
+    writer.writerows(zip(*columns, strict=True))
+    return text.getvalue()
+
+
+def _cells(column: pd.Series, digits: int) -> list[Any]:
+    """pandas takes five times as long, since it treats each cell alone."""
+    if column.dtype.kind == "f":
+        numbers, form = column.to_numpy(float, na_value=np.nan).tolist(), f".{digits}g"
+        return ["" if math.isnan(number) else format(number, form) for number in numbers]
+    cells, safe = column.to_numpy(object, na_value="").tolist(), cache(_safe_text)
+    return [safe(cell) if isinstance(cell, str) else cell for cell in cells]
+
+
+def _safe_text(text: str) -> str:
+    return re.sub(r"\r\n?", "\n", re.sub(_FORMULA, r"'\1", text))

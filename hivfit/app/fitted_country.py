@@ -5,7 +5,7 @@ from pathlib import Path
 from hivfit.app.loaded_fits import LoadedFits
 from hivfit.economics.allocation import can_allocate
 from hivfit.errors import HivfitError
-from hivfit.inference.storage.result import Fit, load_posterior
+from hivfit.inference.storage.result import Fit, load_new_fit
 from hivfit.models.registry import load_model
 from hivfit.report.country import CountryReport
 from hivfit.report.model_results import ModelResults
@@ -77,7 +77,10 @@ class FittedCountry:
                 f"{folder}: its tables cannot be read ({error}). Run the workflow again."
             ) from None
         self.fits = fits or LoadedFits(
-            [load_posterior(folder / name / "posterior.nc", model) for name, model in models.items()],
+            [
+                load_new_fit(folder / name / "posterior.nc", model, ["posterior"])
+                for name, model in models.items()
+            ],
             predictions,
             gather([folder / name / "tables.json" for name in models], "checks"),
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -105,8 +105,9 @@ class CountryData:
         return cls(str(table["country"].iloc[0]), tuple(series))
 
     @classmethod
+    @lru_cache(maxsize=2)
     def from_csv(cls, text: str) -> "CountryData":
-        """The inverse of `csv`."""
+        """The inverse of `csv`. A country's fits all hold the same text."""
         return cls.from_table(from_text(text))
 
     def totals(self, indicator: str, age: str | None = None) -> list[PublishedSeries]:

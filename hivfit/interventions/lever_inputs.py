@@ -1,7 +1,7 @@
 """What levers rest on and no fit can tell: each efficacy, and each level today, as draws with their sources."""
 
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from hivfit.constants import lever_assumptions as assumed
-from hivfit.data.country_data import BOTH_SEXES, EVERYONE, PublishedSeries
+from hivfit.data.country_data import BOTH_SEXES, EVERYONE, CountryData, PublishedSeries
 from hivfit.data.regions import REGIONS, region
 from hivfit.data.tidy import Z95
 from hivfit.indicators import READABLE
@@ -39,6 +39,12 @@ def _whom(rows: list[PublishedSeries]) -> str:
     sexes, ages = (list(dict.fromkeys(getattr(row, label) for row in rows)) for label in ("sex", "age"))
     sex = f", {sexes[0]}" if len(sexes) == 1 and sexes != [BOTH_SEXES] else ""
     return sex + (", all ages" if ages == ["all"] else f", ages {', '.join(ages)}")
+
+
+@lru_cache(maxsize=16)
+def _people_in(data: CountryData, year: int) -> StrataDemography:
+    years = np.array([year])
+    return StrataDemography(data, years, demography(data, years))
 
 
 class LeverInputs:
@@ -107,8 +113,7 @@ class LeverInputs:
 
     def _pooled(self, bands: list[PublishedSeries], year: int) -> float:
         """One sex's share, with each age band weighted by its people."""
-        data, years = self._problem.data, np.array([year])
-        people = StrataDemography(data, years, demography(data, years))
+        people = _people_in(self._problem.data, year)
         weights = [people.input(f"population:{band.sex}:{band.age}")[0] for band in bands]
         return float(np.average([band.estimate.plain[-1] for band in bands], weights=weights))
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 import sympy as sp
 
 from hivfit.indicators import ADULTS, CHILDREN, READABLE
-from hivfit.models.declaration import Model
+from hivfit.models.declaration import Model, cached_by_content
 from hivfit.models.equations import counted
 from hivfit.models.parts import BIRTH, ON_ART, Flow
 
@@ -102,6 +102,7 @@ def remembers_start_of_art(model: Model) -> bool:
     return len(set(map(frozenset, joined.values()))) > 1
 
 
+@cached_by_content
 def art_stops_transmission(model: Model) -> bool:
     """Whether no one on ART transmits, so that infections all but vanish at high coverage."""
     treated = [state.symbol for state in model.states.values() if state.care in ON_ART]

@@ -1,5 +1,6 @@
 """The data behind the interactive forecast chart."""
 
+import math
 from typing import Any
 
 import pandas as pd
@@ -16,14 +17,13 @@ _COLUMNS = ["median", "lower", "upper", "likely_lower", "likely_upper"]
 
 def _curves(table: pd.DataFrame, keys: list[str]) -> dict[str, dict[str, Any]]:
     curves: dict[str, dict[str, Any]] = {}
-    for row in table.to_dict("records"):
-        labels = {name: row[name] for name in ("rests_on", "age", "against") if name in row}
-        curve = curves.setdefault(
-            "|".join(row[key] for key in keys), {"first": row["year"], "rows": [], **labels}
-        )
-        curve["rows"].append(
-            [None if words.missing(row.get(p)) else float(f"{row[p]:.4g}") for p in _COLUMNS]
-        )
+    named = [name for name in ("rests_on", "age", "against") if name in table]
+    numbers = table.reindex(columns=_COLUMNS).to_numpy(float).tolist()
+    columns = (table[name].tolist() for name in ("year", *keys, *named))
+    for values, year, *labels in zip(numbers, *columns, strict=True):
+        if (key := "|".join(labels[: len(keys)])) not in curves:
+            curves[key] = {"first": year, "rows": [], **dict(zip(named, labels[len(keys) :], strict=True))}
+        curves[key]["rows"].append([None if math.isnan(value) else float(f"{value:.4g}") for value in values])
     return curves
 
 

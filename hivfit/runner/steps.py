@@ -4,18 +4,25 @@ Heavy imports sit inside the steps, so that a job loads only what it uses.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import Path
 
 from hivfit.data.areas import display_name
 from hivfit.data.country_data import CountryData
 from hivfit.data.folder import read_country
-from hivfit.files import read_json, write_json
+from hivfit.files import digest, read_json, write_bytes, write_json
 from hivfit.models.registry import load_model
 from hivfit.settings import FitSettings
 from hivfit.tables import gather, read_tables, write_tables
 
 
 def _country(path: Path) -> CountryData:
+    return _country_as_read(path, digest(path.read_bytes()))
+
+
+@lru_cache(maxsize=2)
+def _country_as_read(path: Path, _content: str) -> CountryData:
+    """A worker runs a score of jobs on one file."""
     return CountryData.from_table(read_country(path).table)
 
 
@@ -29,22 +36,23 @@ def least_squares(data: Path, model: str, settings: str, point: Path) -> None:
 
 def posterior(data: Path, point: Path, model: str, settings: str, fit: Path) -> None:
     from hivfit.inference.sampling.bayes import bayesian_fit
+    from hivfit.inference.storage.netcdf import as_netcdf
 
     options = FitSettings.model_validate_json(settings)
     result = bayesian_fit(load_model(model), _country(data), options, read_json(point))
     print(result.status, result.diagnostics)
-    result.save(fit)
+    write_bytes(fit, as_netcdf(result.idata))
 
 
 def assess(fit: Path, point: Path, model: str, tables: Path, figures: Path) -> None:
     from hivfit.assessment.posterior_draws import figure_tables
     from hivfit.assessment.summary import summarise
-    from hivfit.inference.storage.result import load_fit
+    from hivfit.inference.storage.result import load_new_fit
     from hivfit.report.canvas import save_figures
     from hivfit.report.fit_figures import fit_figures
     from hivfit.report.model_results import ModelResults
 
-    fitted, record = load_fit(fit, load_model(model)), read_json(point)
+    fitted, record = load_new_fit(fit, load_model(model)), read_json(point)
     summary = summarise(fitted, record)
     write_tables(tables, summary)
     if fitted.failed:
@@ -75,11 +83,13 @@ def forecast(
 ) -> None:
     from hivfit.economics.forecaster import Forecaster
     from hivfit.economics.money_settings import Costs
-    from hivfit.inference.storage.result import load_posterior
+    from hivfit.inference.storage.result import load_new_fit
     from hivfit.projection.comparison import comparison
     from hivfit.projection.forecast_settings import ForecastSettings
 
-    results = [load_posterior(path, load_model(model)) for path, model in zip(fits, models, strict=True)]
+    results = [
+        load_new_fit(path, load_model(model), ["posterior"]) for path, model in zip(fits, models, strict=True)
+    ]
     options = ForecastSettings.model_validate_json(settings)
     evidence = gather(backtests, "predictions"), gather(assessed, "checks")
     found = Forecaster.all_tables(results, options, Costs.model_validate_json(costs), *evidence)
@@ -90,10 +100,13 @@ def forecast(
 def budgets(fit: Path, model: str, settings: str, money: str, tables: Path) -> None:
     from hivfit.economics.allocation import allocate, can_allocate
     from hivfit.economics.money_settings import Money
-    from hivfit.inference.storage.result import load_posterior
+    from hivfit.inference.storage.result import load_new_fit
     from hivfit.projection.forecast_settings import ForecastSettings
 
-    result, options = load_posterior(fit, load_model(model)), ForecastSettings.model_validate_json(settings)
+    result, options = (
+        load_new_fit(fit, load_model(model), ["posterior"]),
+        ForecastSettings.model_validate_json(settings),
+    )
     write_tables(
         tables, allocate(result, options, Money.model_validate_json(money)) if can_allocate(result) else {}
     )
@@ -137,14 +150,14 @@ def model_report(
 ) -> None:
     from hivfit.assessment.methods_text import assumed_table, methods_paragraph, posterior_table
     from hivfit.assessment.posterior_draws import posterior_tables
-    from hivfit.inference.storage.result import load_fit
+    from hivfit.inference.storage.result import load_new_fit
     from hivfit.projection.forecast_settings import ForecastSettings
     from hivfit.report.canvas import load_figures
     from hivfit.report.manuscript_tables import write_failure, write_manuscript_tables
     from hivfit.report.model_report import OUTLOOK_TABLES, ModelReport
     from hivfit.report.model_results import ModelResults
 
-    fitted = load_fit(fit, load_model(model))
+    fitted = load_new_fit(fit, load_model(model))
     result = ModelResults(fitted.model, read_json(point), read_tables(tables), load_figures(figures))
     options = ForecastSettings.model_validate_json(settings)
     forecasts = read_tables(outlook, OUTLOOK_TABLES)

@@ -79,7 +79,7 @@ def perform(step: str, log: Path, arguments: dict[str, Any], timing: Path | None
     except queue.Empty:
         # Or glibc keeps what a forecast's large arrays have freed. A solver's tape must stay under this size.
         for limit in ("MMAP", "TRIM"):
-            os.environ.setdefault(f"MALLOC_{limit}_THRESHOLD_", str(2**22 * (1 if limit == "MMAP" else 8)))
+            os.environ.setdefault(f"MALLOC_{limit}_THRESHOLD_", str(2**25 * (1 if limit == "MMAP" else 4)))
         # Large arrays come and go, and fresh memory is quicker to get in huge pages.
         os.environ.setdefault("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1")
         worker = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker)

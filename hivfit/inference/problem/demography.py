@@ -23,7 +23,7 @@ class Demography:
     notes: tuple[str, ...]
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=8)
 def _measured(data: CountryData) -> tuple[pd.Series, dict[str, pd.Series]]:
     """People aged 15-49 by `PublishedSeries.times`, and the rates by year, where they are given."""
     # Estimates come first, so they are kept where a survey gives the same band.

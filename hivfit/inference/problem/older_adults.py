@@ -1,5 +1,7 @@
 """Lets a model that stops at 49 be set beside counts for ages 15+."""
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 
@@ -19,6 +21,17 @@ SCALED_UP = {"plhiv_15plus": "plhiv", "aids_deaths_15plus": "aids_deaths"}
 
 def older_ratio(data: CountryData, years: np.ndarray) -> np.ndarray | None:
     """People with HIV aged 15+ over those aged 15-49, smoothed, and carried on at its last trend."""
+    if (smoothed := _smoothed(data)) is None:
+        return None
+    known, levels, last_slope = smoothed
+    rise = np.clip(last_slope, 0, OLDER_RATIO_FASTEST_RISE) * OLDER_RATIO_FADING_YEARS
+    beyond = -np.expm1(-np.maximum(years - known[-1], 0) / OLDER_RATIO_FADING_YEARS)
+    return np.exp(np.interp(years, known, levels) + rise * beyond)
+
+
+@lru_cache(maxsize=8)
+def _smoothed(data: CountryData) -> tuple[np.ndarray, list[float], float] | None:
+    """The times at which the ratio is known, its log at each, and the last slope of that."""
     published = [data.totals("plhiv", "15+"), data.totals("prevalence", ADULTS)]
     if not all(published):
         return None
@@ -40,6 +53,4 @@ def older_ratio(data: CountryData, years: np.ndarray) -> np.ndarray | None:
         )
         for year in known
     ]
-    rise = np.clip(lines[-1][0], 0, OLDER_RATIO_FASTEST_RISE) * OLDER_RATIO_FADING_YEARS
-    beyond = -np.expm1(-np.maximum(years - known[-1], 0) / OLDER_RATIO_FADING_YEARS)
-    return np.exp(np.interp(years, known, [level for _, level in lines]) + rise * beyond)
+    return known, [level for _, level in lines], lines[-1][0]

@@ -11,7 +11,7 @@ from hivfit.constants.time_varying_rates import GENERALISED_FROM
 from hivfit.data.country_data import CountryData
 from hivfit.indicators import ADULTS
 from hivfit.inference.problem.bands import nearest_bands
-from hivfit.models.declaration import Model
+from hivfit.models.declaration import Model, cached_by_content
 
 SHIPPED = Path(__file__).with_name("pooled.csv")
 GENERALISED, SMALL = "generalised", "small"
@@ -28,6 +28,7 @@ def epidemic_kind(data: CountryData) -> str:
     return GENERALISED if max(peaks, default=0) >= GENERALISED_FROM else SMALL
 
 
+@cached_by_content
 def topic_of(model: Model) -> str:
     """The model's name, and a mark of the equations with which its priors are learnt."""
     return f"{model.name}@{model.structure[:6]}"

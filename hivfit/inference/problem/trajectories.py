@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import DTypeLike
 from scipy.special import expit
 
 from hivfit.indicators import REPRODUCTION
@@ -15,7 +16,8 @@ from hivfit.inference.problem.seeds import stream
 from hivfit.inference.problem.statement import Problem
 from hivfit.models.parts import PROGRAMMES
 
-_BATCH = 500
+# Larger arrays would come fresh from the system each time, and clearing them takes longer than solving.
+_BATCH_NUMBERS = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -47,25 +49,25 @@ class Trajectories:
 
     @cached_property
     def _solution(self) -> tuple[np.ndarray, np.ndarray]:
+        return self._solved_in(self.solved_states.dtype)
+
+    def _solved_in(self, precision: DTypeLike) -> tuple[np.ndarray, np.ndarray]:
         solved, resolution = self.solved_states.shape[1], self.problem.arrays.resolution
-        if solved == self.rates.shape[1]:
-            return self.solved_states, self.solved_outputs
-        starts = self.solved_states[:, -1] if solved else self.starts
-        later = resolution[min(solved, len(resolution) - 1) :]
-        states, outputs = self.problem.engine.solve(starts, self.rates[:, solved:], later)
-        precision = self.solved_states.dtype
-        return (
-            np.hstack([self.solved_states, states], dtype=precision),
-            np.hstack([self.solved_outputs, outputs], dtype=precision),
+        pieces = [(self.solved_states, self.solved_outputs)] if solved else []
+        if solved < self.rates.shape[1]:
+            starts = self.solved_states[:, -1] if solved else self.starts
+            later = resolution[min(solved, len(resolution) - 1) :]
+            pieces.append(self.problem.engine.solve(starts, self.rates[:, solved:], later))
+        states, outputs = (
+            np.hstack(own, dtype=precision) if len(own) > 1 else own[0].astype(precision, copy=False)
+            for own in zip(*pieces, strict=True)
         )
+        return states, outputs
 
     def compact(self) -> "Trajectories":
         """Solved, and kept in single precision: a country's forecasts hold every model's at once."""
-        return replace(
-            self,
-            solved_states=self.states.astype(np.float32),
-            solved_outputs=self.outputs.astype(np.float32),
-        )
+        states, outputs = self._solved_in(np.float32)
+        return replace(self, solved_states=states, solved_outputs=outputs)
 
     def changed_after(self, year: int, rates: np.ndarray) -> "Trajectories":
         """With other rates, which are the same up to `year`."""
@@ -124,7 +126,8 @@ def in_batches(
     problem: Problem, z: np.ndarray, values: Callable[[Trajectories], dict[str, np.ndarray]]
 ) -> dict[str, np.ndarray]:
     """Quantities or outputs by draw, without holding thousands of draws of hundreds of states at once."""
-    batches = (z[first : first + _BATCH] for first in range(0, len(z), _BATCH))
+    size = _BATCH_NUMBERS // (len(problem.years) * max(problem.engine.layout.width, 100)) or 1
+    batches = (z[first : first + size] for first in range(0, len(z), size))
     runs = (Trajectories.of(problem, batch, past_uptake=False) for batch in batches)
     # A slice would keep its whole batch alive.
     parts = [{name: own.copy() for name, own in values(run).items()} for run in runs]

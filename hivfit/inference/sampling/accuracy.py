@@ -37,10 +37,17 @@ def with_finer_steps(problem: Problem, z: np.ndarray) -> Problem:
     if not len(z):
         return problem
     trajectories = Trajectories.of(problem, z)
+    worst = [z[:1]]
 
     def accurate(resolution: np.ndarray) -> bool:
-        # A draw too fast for the finer steps is NaN, and still finer ones would not help.
-        return not np.any(_errors(replace(problem, resolution=tuple(resolution)), z) > MOST_SOLVER_ERROR / 4)
+        """The draw that was worst before is tried first, as it will most likely fail again."""
+        for draws in (worst[-1], z):
+            # A draw too fast for the finer steps is NaN, and still finer ones would not help.
+            errors = np.nan_to_num(_errors(replace(problem, resolution=tuple(resolution)), draws))
+            if errors.max() > MOST_SOLVER_ERROR / 4:
+                worst.append(draws[[errors.argmax()]])
+                return False
+        return True
 
     columns = [problem.columns[series.output] for series in problem.series]
     states = np.hstack([trajectories.starts[:, None], trajectories.states])

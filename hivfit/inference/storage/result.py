@@ -1,13 +1,12 @@
 """A Bayesian fit, and its NetCDF file."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -20,6 +19,7 @@ from hivfit.inference.problem.trajectories import Trajectories, continued
 from hivfit.inference.storage.for_arviz import prepare_arviz, with_z_as_coordinate
 from hivfit.inference.storage.format_1.migration import migrated
 from hivfit.inference.storage.format_2 import check_history, model_changed, stored_problem
+from hivfit.inference.storage.netcdf import read_netcdf
 from hivfit.inference.storage.provenance import check_format
 from hivfit.inference.storage.stored_model import model_from
 from hivfit.models.declaration import Model
@@ -127,22 +127,14 @@ def load_fit(path: str | Path, model: Model | None = None) -> Fit:
     return _loaded(path, model, _every_group)
 
 
-def load_posterior(path: Path, model: Model) -> Fit:
-    """Of a fit that the workflow has just made: all that a forecast needs, in a small part of the time and memory."""
-    return _loaded(path, model, _posterior_alone)
+def load_new_fit(path: Path, model: Model, groups: Container[str] | None = None) -> Fit:
+    """One that the workflow has just made, in a small part of the time. A forecast needs only `posterior`."""
+    return _loaded(path, model, partial(read_netcdf, groups=groups))
 
 
 def _every_group(path: str | Path) -> xr.DataTree:
     with xr.open_datatree(path, engine="h5netcdf") as stored:
         return stored.load()
-
-
-def _posterior_alone(path: str | Path) -> xr.DataTree:
-    with h5py.File(path) as stored:
-        names = ["/", *{"posterior"} & set(stored)]
-    return xr.DataTree.from_dict(
-        {name: xr.load_dataset(path, engine="h5netcdf", group=name) for name in names}
-    )
 
 
 def _loaded(path: str | Path, model: Model | None, read: Callable[[str | Path], xr.DataTree]) -> Fit:
