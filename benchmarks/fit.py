@@ -39,8 +39,7 @@ from hivfit.inference.problem.mid_year import TIMINGS, at_time
 from hivfit.inference.problem.statement import Problem
 from hivfit.inference.problem.trajectories import Trajectories
 from hivfit.inference.sampling.attempts import sample
-from hivfit.inference.sampling.coordinates import Coordinates
-from hivfit.inference.sampling.nuts import compiled_model
+from hivfit.inference.sampling.graph import compiled_graph
 from hivfit.models import StratifiedModel, load_model
 from hivfit.models.equations import calibrated_form, net_flows
 from hivfit.models.next_generation import next_generation
@@ -196,7 +195,7 @@ def run(models: Sequence[str]) -> Iterator[Row]:
     for name in (name for name in MODELS if name in models):
         problem = build_problem(load_model(name), CountryData.from_table(kenya()), FitSettings())
         start = least_squares(problem)[0].z
-        compiled_model(problem, Coordinates.at(problem, start))
+        compiled_graph(len(start))
         began = time.process_time()
         ours = sample(problem, start)
         yield _row(name, "hivfit", time.process_time() - began, ours.run.z, f"{ours.attempts} attempt(s)")

@@ -26,6 +26,7 @@ from hivfit.inference.sampling.bayes import bayesian_fit
 from hivfit.inference.sampling.bending import NEAR_REACH, bent_axes
 from hivfit.inference.sampling.coordinates import Coordinates
 from hivfit.inference.sampling.diagnostics import diagnose
+from hivfit.inference.sampling.graph import fast_model
 from hivfit.inference.sampling.ridge import Ridge
 from hivfit.inference.sampling.ridge_network import fit_to_slopes
 from hivfit.inference.sampling.verdict import Diagnostics
@@ -99,7 +100,7 @@ def framed(kenya):
 def test_the_pymc_model_has_the_least_squares_objective(framed):
     problem, coordinates = framed
     size = len(problem.variables)
-    model = nuts.fast_model(problem, coordinates, size + 2)
+    model = fast_model(nuts.addresses(problem, coordinates), coordinates.rows(), size + 2)
     whole = np.random.default_rng(1).standard_normal(size + 2)
     u, spare = whole[:size], whole[size:]
     residuals = problem.residuals(coordinates.z(u))
@@ -119,7 +120,7 @@ def test_a_learnt_ridge_keeps_the_posterior_exact(framed):
     coordinates = Ridge(problem, start, rng).learn(rng.standard_normal((150, size)), rng)
     assert np.abs(coordinates.network.outputs).max() > 0
     model, u, step = (
-        nuts.fast_model(problem, coordinates, size),
+        fast_model(nuts.addresses(problem, coordinates), coordinates.rows(), size),
         rng.standard_normal(size),
         1e-5 * np.eye(size),
     )

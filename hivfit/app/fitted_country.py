@@ -5,7 +5,7 @@ from pathlib import Path
 from hivfit.app.loaded_fits import LoadedFits
 from hivfit.economics.allocation import can_allocate
 from hivfit.errors import HivfitError
-from hivfit.inference.storage.result import Fit, load_new_fit
+from hivfit.inference.storage.result import Fit, load_fit
 from hivfit.models.registry import load_model
 from hivfit.report.country import CountryReport
 from hivfit.report.model_results import ModelResults
@@ -78,7 +78,7 @@ class FittedCountry:
             ) from None
         self.fits = fits or LoadedFits(
             [
-                load_new_fit(folder / name / "posterior.nc", model, ["posterior"])
+                load_fit(folder / name / "posterior.nc", model).posterior_alone()
                 for name, model in models.items()
             ],
             predictions,

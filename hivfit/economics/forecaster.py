@@ -221,6 +221,7 @@ class Forecaster:
                 frames["status_quo"] += forecast.status_quo(runs, drawn)
             if costed:
                 appraisal.record(runs)
+            del runs
         for name, frame in forecast.other_tables(settings, wanted):
             frames[name].append(frame)
         tables = {name: stacked(own) for name, own in frames.items() if own} | appraisal.tables(

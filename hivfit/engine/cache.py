@@ -35,6 +35,11 @@ def cache_root() -> Path:
     return root
 
 
+def has_compiled(name: str) -> bool:
+    """In any version."""
+    return any(cache_root().glob(f"{name}-*/{_SEAL}"))
+
+
 def _checksum(folder: Path) -> str:
     files = sorted(path for path in folder.rglob("*") if path.is_file() and path.name != _SEAL)
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()

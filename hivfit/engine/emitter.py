@@ -6,6 +6,7 @@ Numba is left out here because it takes longer to compile than all the rest, and
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -39,6 +40,11 @@ class Array:
 
     def part(self, offset: int, size: int = 1) -> "Array":
         return Array(self.memory, self.offset + offset, size)
+
+
+@cache
+def _mask(lanes: tuple[int, ...]) -> Value:
+    return ir.VectorType(_LANE, len(lanes))(list(lanes))
 
 
 class Emitter:
@@ -142,7 +148,9 @@ class Emitter:
         return self.builder.shuffle_vector(first, first, ir.VectorType(_LANE, LANES)(None))
 
     def shuffled(self, vector: Value, lanes: Sequence[int]) -> Value:
-        return self.builder.shuffle_vector(vector, vector, ir.VectorType(_LANE, len(lanes))(list(lanes)))
+        if tuple(lanes) == tuple(range(vector.type.count)):
+            return vector
+        return self.builder.shuffle_vector(vector, vector, _mask(tuple(lanes)))
 
     def sum_of_lanes(self, vector: Value) -> Value:
         while (half := vector.type.count // 2) > 0:

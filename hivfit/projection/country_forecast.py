@@ -120,6 +120,7 @@ class CountryForecast:
             if self.shares and not self.shares.keys() & runs.by_model.keys():
                 runs.lacking[ENSEMBLE] = ["no converged model has all its levers"]
             yield runs
+            del runs
 
     def run_scenario(self, name: str, scenarios: dict[str, Scenario], models: Iterable[str]) -> ScenarioRuns:
         layers = layers_of(name, scenarios)

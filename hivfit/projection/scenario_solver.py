@@ -50,8 +50,10 @@ class ScenarioSolver:
                 alone = lost.by_period[(year, month) if (year, month) in lost.by_period else (year, None)]
                 before = self._reference().rates_in(year, month)
                 imposed[year, month] = self.projector.levers.with_same_change(rates, before, alone)
+        shortfalls = [*planned.shortfalls, *lost.shortfalls]
+        del planned, lost
         whole = self._solved(others, imposed)
-        return whole._replace(shortfalls=[*planned.shortfalls, *lost.shortfalls, *whole.shortfalls])
+        return whole._replace(shortfalls=[*shortfalls, *whole.shortfalls])
 
     def _reference(self) -> "Projection":
         return self.under or self.projector.baseline

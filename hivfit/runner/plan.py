@@ -218,6 +218,11 @@ class Plan:
         later = len(self.countries) - self._turns.get(wildcards.country, len(self.countries))
         return 2 * later + (getattr(wildcards, "model", "") in self.stratified)
 
+    def sampling_threads(self, wildcards: Any) -> int:
+        """A run's only fit has a core for each chain, if there are so many. Otherwise other fits keep them busy."""
+        settings = self.config.fit_settings(wildcards.model, self.files[wildcards.country].country)
+        return settings.sampler.chains if len(self.countries) * len(self.models) == 1 else 1
+
     def begin(self) -> None:
         PROGRESS.begin({key: display_name(name) for key, name in self.all_names.items()}, self.stratified)
 

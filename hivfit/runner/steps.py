@@ -26,7 +26,18 @@ def _country_as_read(path: Path, _content: str) -> CountryData:
     return CountryData.from_table(read_country(path).table)
 
 
+def _compile_graph_on_first_run() -> None:
+    """A backtest's worker is then compiling the routines, which this one would only wait for."""
+    from hivfit.engine.cache import has_compiled
+
+    if not has_compiled("inference"):
+        from hivfit.inference.sampling.graph import compiled_graph
+
+        compiled_graph()
+
+
 def least_squares(data: Path, model: str, settings: str, point: Path) -> None:
+    _compile_graph_on_first_run()
     from hivfit.inference.least_squares.point_fit import point_fit
 
     record = point_fit(load_model(model), _country(data), FitSettings.model_validate_json(settings))
@@ -34,12 +45,12 @@ def least_squares(data: Path, model: str, settings: str, point: Path) -> None:
     write_json(point, record)
 
 
-def posterior(data: Path, point: Path, model: str, settings: str, fit: Path) -> None:
+def posterior(data: Path, point: Path, model: str, settings: str, fit: Path, cores: int = 1) -> None:
     from hivfit.inference.sampling.bayes import bayesian_fit
     from hivfit.inference.storage.netcdf import as_netcdf
 
     options = FitSettings.model_validate_json(settings)
-    result = bayesian_fit(load_model(model), _country(data), options, read_json(point))
+    result = bayesian_fit(load_model(model), _country(data), options, read_json(point), cores)
     print(result.status, result.diagnostics)
     write_bytes(fit, as_netcdf(result.idata))
 

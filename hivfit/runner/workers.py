@@ -8,7 +8,7 @@ import importlib
 import logging
 import multiprocessing
 import os
-import queue
+import sys
 import threading
 import traceback
 from concurrent.futures import ProcessPoolExecutor
@@ -23,7 +23,9 @@ from hivfit.errors import HivfitError
 from hivfit.runner.timings import Usage, record_usage
 
 _WORTH_COLLECTING = 50 * 2**20
-_idle: queue.LifoQueue[ProcessPoolExecutor] = queue.LifoQueue()
+# By worker, in the order in which they fell idle: whether it has loaded PyMC.
+_idle: dict[ProcessPoolExecutor, bool] = {}
+_choosing = threading.Lock()
 
 
 def _start_worker() -> None:
@@ -72,22 +74,35 @@ def _perform(step: str, log: Path, arguments: dict[str, Any], timing: Path | Non
     return None
 
 
+def _has_pymc() -> bool:
+    return "pymc" in sys.modules
+
+
+def _worker_for(step: str) -> ProcessPoolExecutor:
+    """The last to fall idle, but a fit prefers one that has compiled PyMC's graph."""
+    with _choosing:
+        if _idle:
+            worker = max(reversed(_idle), key=lambda one: _idle[one] and step.endswith(".posterior"))
+            del _idle[worker]
+            return worker
+    # Or glibc would give a solver's tape, and a batch of draws, fresh memory each time, which is slow to clear.
+    for limit, size in (("MMAP", 2**25), ("TRIM", 2**27)):
+        os.environ.setdefault(f"MALLOC_{limit}_THRESHOLD_", str(size))
+    # Large arrays come and go, and fresh memory is quicker to get in huge pages.
+    os.environ.setdefault("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1")
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker)
+
+
 def perform(step: str, log: Path, arguments: dict[str, Any], timing: Path | None = None) -> str | None:
     """Call `step`, a function's dotted name, in an idle worker or a new one."""
-    try:
-        worker = _idle.get_nowait()
-    except queue.Empty:
-        # Or glibc keeps what a forecast's large arrays have freed. A solver's tape must stay under this size.
-        for limit in ("MMAP", "TRIM"):
-            os.environ.setdefault(f"MALLOC_{limit}_THRESHOLD_", str(2**25 * (1 if limit == "MMAP" else 4)))
-        # Large arrays come and go, and fresh memory is quicker to get in huge pages.
-        os.environ.setdefault("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1")
-        worker = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker)
+    worker = _worker_for(step)
     try:
         problem = worker.submit(_perform, step, log, arguments, timing).result()
+        has_pymc = worker.submit(_has_pymc).result()
     except BrokenProcessPool:
         # On Python 3.13, a broken pool that is left to the garbage collector can block exit for ever.
         worker.shutdown()
         return "The job's process died, perhaps for lack of memory. Run again, with fewer --cores if need be."
-    _idle.put(worker)
+    with _choosing:
+        _idle[worker] = has_pymc
     return problem

@@ -10,7 +10,7 @@ force-use-threads: true
 logger: [hivfit]
 # Snakemake's lock stays on: it holds across login nodes, and after a kill that leaves jobs in the queue.
 
-# Every rule uses one thread. Minutes allow for a cold cache and two retries of a fit.
+# Every job has one core. Minutes allow for a cold cache and two retries of a fit.
 default-resources: {cpus_per_task: 1, mem_mb: 1500, runtime: 10}
 set-resources:
   least_squares: {mem_mb: 1500, runtime: 10}

@@ -46,14 +46,14 @@ def verbatim(value):
     return lambda wildcards: value
 
 
-def step(name, input, output, params, log):
+def step(name, input, output, params, log, **more):
     """Call a function of hivfit with the rule's named files and params. The rest is for the workflow itself."""
     arguments = {
         key: Path(value) if isinstance(value, str) else [*map(Path, value)]
         for key, value in {**input, **output}.items()
         if key not in ("trigger", "folder")
     }
-    arguments |= params.items()
+    arguments |= dict(params.items()) | more
     input_hash, provenance, timing = (
         arguments.pop(key, None) for key in ("input_hash", "provenance", "timing")
     )

@@ -28,6 +28,7 @@ rule posterior:
     log:
         "results/logs/posterior/{country}/{model}.log",
     priority: plan.priority
+    threads: plan.sampling_threads
     params:
         data=plan.data_file,
         model=plan.model,
@@ -36,7 +37,7 @@ rule posterior:
     message:
         "Sampling: {wildcards.country}, {wildcards.model}"
     run:
-        step("hivfit.runner.steps.posterior", input, output, params, log)
+        step("hivfit.runner.steps.posterior", input, output, params, log, cores=threads)
 
 
 rule assess:

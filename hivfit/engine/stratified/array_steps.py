@@ -4,7 +4,7 @@ More strata only lengthen a step's loops and tables, apart from a product, which
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
 from typing import Any, NamedTuple
@@ -190,14 +190,18 @@ class Product:
             code.accumulate(total, matrix.bar.part(LANES * i))
 
 
-class _Place(NamedTuple):
+@dataclass
+class _Place:
     """Of an array, where a loop may decide how far along its memory that is."""
 
     array: Array
     at: Value = None
+    loaded: dict[int, Value] = field(default_factory=dict)
 
     def load(self, code: Emitter, vector: int) -> Value:
-        return code.load(self.array.part(LANES * vector), self.at, VECTOR)
+        if vector not in self.loaded:
+            self.loaded[vector] = code.load(self.array.part(LANES * vector), self.at, VECTOR)
+        return self.loaded[vector]
 
     def read(self, code: Emitter, strip: Strip) -> Value:
         return code.shuffled(self.load(code, strip.columns), strip.lanes)

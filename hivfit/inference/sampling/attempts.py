@@ -28,7 +28,7 @@ class Sampled:
     solved: dict[str, np.ndarray]
 
 
-def sample(problem: Problem, start: np.ndarray) -> Sampled:
+def sample(problem: Problem, start: np.ndarray, cores: int = 1) -> Sampled:
     """`start` is the least-squares optimum; the curvature there shapes the sampler's steps.
 
     If no attempt converges, the one with the most effective draws is kept.
@@ -44,6 +44,7 @@ def sample(problem: Problem, start: np.ndarray) -> Sampled:
             problem,
             ridge.coordinates if ridge else coordinates,
             low_rank=effort.low_rank,
+            cores=cores,
             chains=sampler.chains,
             tune=round(sampler.tune * effort.length),
             draws=round(sampler.draws * effort.length),

@@ -27,13 +27,15 @@ _PRIOR_DRAWS = 2000
 _DRAW = ("chain", "draw")
 
 
-def bayesian_fit(model: Model, data: CountryData, settings: FitSettings, point: dict[str, Any]) -> Fit:
+def bayesian_fit(
+    model: Model, data: CountryData, settings: FitSettings, point: dict[str, Any], cores: int = 1
+) -> Fit:
     """A fit that cannot be made comes back marked, with no draws."""
     record = provenance(model, data, settings) | inputs_record(model, data)
     if "z" not in point:
         return _as_fit(model, record | {"status": point["status"]}, {})
     try:
-        sampled = sample(build_problem(model, data, settings), np.array(list(point["z"].values())))
+        sampled = sample(build_problem(model, data, settings), np.array(list(point["z"].values())), cores)
     except (RuntimeError, np.linalg.LinAlgError) as error:
         return _as_fit(model, record | {"status": f"failed: the sampler stopped ({error})"}, {})
     problem, rng = sampled.problem, stream(sampled.problem, "predictive")

@@ -11,15 +11,7 @@ from pytensor.graph.op import Op
 from pytensor.link.numba.dispatch import numba_funcify
 
 from hivfit.engine.native import call
-from hivfit.inference.compiled import routines
-from hivfit.inference.problem.statement import Problem
 from hivfit.inference.sampling.compat import GRADIENT_METHOD
-from hivfit.inference.sampling.coordinates import Coordinates
-
-
-def addresses(problem: Problem, coordinates: Coordinates) -> np.ndarray:
-    """All that the graph knows of a problem: its handle, its sizes and the function to call."""
-    return np.array([*problem.handle, *coordinates.sizes(), routines.log_posterior.address])
 
 
 @numba.njit
