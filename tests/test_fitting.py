@@ -11,6 +11,7 @@ import numpy as np
 import paper_equations
 import pytest
 import synthetic
+import xarray as xr
 from scipy.integrate import solve_ivp
 from scipy.optimize import approx_fprime
 
@@ -30,7 +31,8 @@ from hivfit.inference.sampling.graph import fast_model
 from hivfit.inference.sampling.ridge import Ridge
 from hivfit.inference.sampling.ridge_network import fit_to_slopes
 from hivfit.inference.sampling.verdict import Diagnostics
-from hivfit.inference.storage.result import load_fit
+from hivfit.inference.storage.netcdf import as_netcdf
+from hivfit.inference.storage.result import load_fit, load_new_fit
 from hivfit.models import Prior, load_model
 from hivfit.models.registry import UNSTRATIFIED
 from hivfit.settings import FitSettings
@@ -238,6 +240,36 @@ def test_least_squares_says_why_it_has_no_standard_errors(kenya, monkeypatch):
     monkeypatch.setattr(optimum, "BOUND", 0.5)
     point = point_fit(MODEL, kenya, FitSettings())
     assert "reached the bound" in point["no_stderr_because"] and point["parameters"]["R0"]["stderr"] is None
+
+
+def test_the_workflows_file_is_what_xarray_would_write(kenya_fit, tmp_path):
+    fit, (ours, theirs) = kenya_fit("viral_load")[0], (tmp_path / "ours.nc", tmp_path / "theirs.nc")
+    ours.write_bytes(as_netcdf(fit.idata))
+    fit.save(theirs)
+    expected = load_fit(theirs).idata
+    for found in (load_fit(ours).idata, load_new_fit(ours, fit.model).idata):
+        xr.testing.assert_identical(found, expected)
+        for name, group in expected.children.items():
+            kinds = [
+                [(key, one.dtype.kind) for key, one in own.data_vars.items()] for own in (found[name], group)
+            ]
+            assert kinds[0] == kinds[1]
+    assert list(load_new_fit(ours, fit.model, ["posterior"]).idata.children) == ["posterior"]
+    assert arviz.from_netcdf(ours)["sample_stats"]["diverging"].dtype == bool
+
+
+def test_the_draws_do_not_depend_on_the_cores(framed):
+    options = {"low_rank": False, "chains": 3, "tune": 30, "draws": 20, "seed": 1, "maxdepth": 4}
+    one, two = (nuts.run_nuts(*framed, cores=cores, **options).z for cores in (1, 2))
+    np.testing.assert_array_equal(one, two)
+
+
+def test_the_searchs_jacobian_is_near_the_exact_one(framed):
+    problem, coordinates = framed
+    exact = problem.jacobian(coordinates.centre)
+    np.testing.assert_allclose(
+        problem.differenced_jacobian(coordinates.centre), exact, atol=1e-5 * np.abs(exact).max()
+    )
 
 
 def test_a_saved_fit_opens_in_arviz_and_stands_alone(kenya_fit, tmp_path):

@@ -212,7 +212,8 @@ def test_unchanged_funding_changes_nothing_and_an_earmark_holds(tables):
     np.testing.assert_allclose(same, np.tile(LINES.reindex(same.columns, fill_value=0), (5, 1)), rtol=1e-4)
     impact = tables["funding_impact"].query("funding == 'same' and plan == 'current'")
     assert (impact["added_median"].abs() < 1e-4 * impact["median"]).all()
-    assert by_year(tables, "gift", "optimal")["oral_prep"].tolist()[1:] == pytest.approx([15e6] * 4, rel=1e-3)
+    # An earmark is a floor. What ART leaves unspent in a year is shared among all programmes.
+    assert by_year(tables, "gift", "optimal")["oral_prep"].iloc[1:].between(15e6 - 1, 1.01 * 15e6).all()
 
 
 def test_the_number_needed_agrees_with_a_scenario(structured_fit):

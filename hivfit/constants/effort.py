@@ -8,7 +8,7 @@ class Effort(NamedTuple):
 
     # The solver's steps a year, for each unit of the fastest rate, before they are refined.
     resolution: float
-    # By the solver's adjoint, once for each observation; or else by one more solve for each unknown.
+    # Of the curvature at the mode: by the solver's adjoint, once for each observation; or else as a search finds it.
     exact_jacobian: bool
     # Least squares stops when a step gains less than this share of chi-square.
     tolerance: float

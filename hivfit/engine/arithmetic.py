@@ -182,6 +182,8 @@ class Arithmetic:
         if node.is_Add or node.is_Mul or node.is_Pow or isinstance(node, sp.Max | sp.Min | sp.exp):
             varying = [(i, part) for i, part in enumerate(node.args) if not part.is_number]
             return [(part, self._by_argument(node, i, bar)) for i, part in varying]
+        # So that a function which cannot be compiled is refused by its own name, and not by its derivative's.
+        self.value(node)
         # Differentiated whole, a `Piecewise` lets nothing through from a piece that is undefined but not chosen.
         slopes = ((symbol, node.diff(symbol)) for symbol in sorted(node.free_symbols, key=str))
         return [(symbol, self._code.multiply(bar, self.value(slope))) for symbol, slope in slopes]

@@ -22,7 +22,8 @@ import psutil
 from hivfit.errors import HivfitError
 from hivfit.runner.timings import Usage, record_usage
 
-_WORTH_COLLECTING = 50 * 2**20
+_WORTH_COLLECTING = 30 * 2**20
+_resident_when_collected = 0
 # By worker, in the order in which they fell idle: whether it has loaded PyMC.
 _idle: dict[ProcessPoolExecutor, bool] = {}
 _choosing = threading.Lock()
@@ -44,14 +45,18 @@ def _exit_with_parent() -> None:
         os._exit(1)
 
 
-def _resident() -> int:
-    return psutil.Process().memory_info().rss
+def _collect_if_grown() -> None:
+    """A forecast's arrays and a figure's parts are held in cycles, and later jobs would add their own to them."""
+    global _resident_when_collected
+    if (resident := psutil.Process().memory_info().rss) > _resident_when_collected + _WORTH_COLLECTING:
+        gc.collect()
+        resident = _resident_when_collected = psutil.Process().memory_info().rss
+    _resident_when_collected = min(_resident_when_collected, resident)
 
 
 def _perform(step: str, log: Path, arguments: dict[str, Any], timing: Path | None) -> str | None:
     """Returns what went wrong, if anything did."""
     module, function = step.rsplit(".", 1)
-    resident = _resident()
     try:
         log.parent.mkdir(parents=True, exist_ok=True)
         with log.open("w", encoding="utf-8") as stream, redirect_stdout(stream), redirect_stderr(stream):
@@ -68,9 +73,7 @@ def _perform(step: str, log: Path, arguments: dict[str, Any], timing: Path | Non
             traceback.print_exc(file=stream)
         return f"{type(error).__name__}: {error}. This is a fault in hivfit; {log} has the details."
     finally:
-        # A forecast's arrays are held in cycles, and the next job would add its own to them.
-        if _resident() > resident + _WORTH_COLLECTING:
-            gc.collect()
+        _collect_if_grown()
     return None
 
 

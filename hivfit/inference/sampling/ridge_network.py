@@ -50,7 +50,7 @@ def fit_to_slopes(u: np.ndarray, slopes: np.ndarray, rng: np.random.Generator) -
     bounded = slopes / np.sqrt(scales + np.sum(slopes**2, axis=-1, keepdims=True) / (4 * scales))
     directions = rng.standard_normal((units, outputs * points)) @ bounded.reshape(-1, size)
     start = (
-        0.5 * directions / np.maximum(np.linalg.norm(directions, axis=1, keepdims=True), 1e-300),
+        0.5 * directions / np.maximum(np.linalg.norm(directions, axis=1, keepdims=True), 1e-30),
         rng.standard_normal(shapes[1]),
         0.1 * rng.standard_normal(shapes[2]),
         np.zeros(shapes[3]),

@@ -15,8 +15,6 @@ _CAREFUL, _MOST_CAREFUL = 0.97, 0.99
 _STEP_SHARES = {_CAREFUL: 0.6, _MOST_CAREFUL: 0.45}
 # From so few effective draws, chains of twice the length will not give enough.
 _HOPELESS_ESS = LEAST_ESS / 8
-# From so many, they should. R-hat asks for more than the mark does.
-_NEARLY_ENOUGH_ESS = LEAST_ESS
 
 
 class SamplerEffort(NamedTuple):
@@ -52,6 +50,7 @@ def remedy(effort: SamplerEffort, diagnostics: Diagnostics) -> SamplerEffort | N
         return afresh._replace(acceptance=_MOST_CAREFUL, depth=min(effort.depth + 1, _DEEP))
     if not diagnostics.solver_error <= MOST_SOLVER_ERROR:
         return afresh
-    if diagnostics.ess_bulk_min >= _NEARLY_ENOUGH_ESS:
+    # R-hat and the tails ask for more draws than the bulk does, but seldom twice as many.
+    if diagnostics.ess_bulk_min >= LEAST_ESS:
         return effort._replace(extends=True)
     return afresh._replace(depth=_DEEP) if effort.depth < _DEEP else afresh._replace(length=2 * effort.length)
