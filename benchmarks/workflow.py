@@ -23,16 +23,29 @@ _FITTING = ("least_squares", "posterior", "backtest")
 _USED = re.compile(r" cpu_s=(\S+) worker_peak_mb=(\d+)")
 
 
+def _jobs(folder: Path, since: float = 0) -> pd.DataFrame:
+    """From their logs: each one's rule, whether it is for `structured`, its CPU seconds and its worker's peak."""
+    logs = (log for log in folder.glob("results/logs/**/*.log") if log.stat().st_mtime > since)
+    rows = [
+        (Path(log.relative_to(folder).parts[2]).stem, log.stem == "structured", float(cpu), int(peak))
+        for log in logs
+        for cpu, peak in _USED.findall(log.read_text())
+    ]
+    return pd.DataFrame(rows, columns=["rule", "is_structured", "cpu", "peak"])
+
+
+def _by_rule(folder: Path, engine: str) -> Iterator[Row]:
+    for rule, jobs in _jobs(folder).groupby("rule"):
+        own = jobs.loc[jobs["is_structured"], "cpu"].sum()
+        yield "default_run_cpu", str(rule), engine, jobs["cpu"].sum(), f"{own:.0f}" if own else ""
+
+
 def _run(folder: Path, *command: str, code: Path = ROOT, cache: Path | None = None) -> tuple[float, str]:
     """Unless it is given a cache, a new folder's first run starts with none."""
     began, variables = time.time(), {"HIVFIT_CACHE": str(cache or folder / "cache"), "PYTHONPATH": str(code)}
     spent, usage = measured([sys.executable, *command], cwd=folder, env=os.environ | variables)
-    logs = (log for log in folder.glob("results/logs/**/*.log") if log.stat().st_mtime > began)
-    jobs = [
-        (log.relative_to(folder).parts[2], *used) for log in logs for used in _USED.findall(log.read_text())
-    ]
-    fitting = sum(float(cpu) for rule, cpu, _ in jobs if rule in _FITTING)
-    peak, cpu = max(int(peak) for _, _, peak in jobs), usage.ru_utime + usage.ru_stime
+    jobs, cpu = _jobs(folder, began), usage.ru_utime + usage.ru_stime
+    fitting, peak = jobs.loc[jobs["rule"].isin(_FITTING), "cpu"].sum(), jobs["peak"].max()
     fits = pd.read_csv(folder / "results/summary/diagnostics.csv")
     least_ess = fits[["ess_bulk_min", "ess_tail_min"]].min(axis=None)
     return spent, (
@@ -45,6 +58,7 @@ def _ours(scratch: Path) -> Iterator[Row]:
     folder, empty = (Path(tempfile.mkdtemp(dir=scratch)) for _ in range(2))
     create_workspace(folder)
     yield "default_run", "all", "hivfit", *_run(folder, *_SNAKEMAKE)
+    yield from _by_rule(folder, "hivfit")
     yield from app.run(folder)
     shutil.rmtree(folder / "results")
     yield (
@@ -83,6 +97,7 @@ def _released(scratch: Path) -> Iterator[Row]:
     folder, empty = (Path(tempfile.mkdtemp(dir=scratch)) for _ in range(2))
     subprocess.run(["tar", "-x"], cwd=folder, input=archive.stdout, check=True)
     yield "default_run", "all", RELEASE, *_run(folder, *_SNAKEMAKE, code=folder)
+    yield from _by_rule(folder, RELEASE)
     config = folder / "config/config.yaml"
     config.write_text(config.read_text().replace("condom_use: 0.6", "condom_use: 0.65", 1))
     yield (

@@ -173,3 +173,19 @@ def test_a_line_break_in_a_cell_starts_no_formula(text):
 def test_an_age_of_thousands_of_digits_is_refused(read):
     with pytest.raises(HivfitError, match="is not an age"):
         read("year,age,prevalence\n2001," + "9" * 5000 + ",5\n")
+
+
+def test_harmless_tables_are_written_as_pandas_writes_them():
+    table = pd.DataFrame(
+        {
+            "float": [1 / 3, float("nan"), float("inf")],
+            "whole": [1, -2, 10**12],
+            "gapped": pd.array([1, None, 3], dtype="Int64"),
+            "truth": [True, False, True],
+            "mixed": [None, True, 0.1],
+            "text, quoted": ['a "b"', None, "c,\nd"],
+            "kind": pd.Categorical(["x", None, "x"]),
+        }
+    )
+    for rows in (table, table[:0], table[["float"]]):
+        assert to_csv(rows) == rows.to_csv(index=False, float_format="%.7g", lineterminator="\n")

@@ -259,6 +259,24 @@ def whole_runs() -> list[str]:
     return table(["run", "code", "wall seconds", "what it used and gave"], rows)
 
 
+def cpu_by_rule() -> list[str]:
+    """Rules that take under a second are left out."""
+    found = _timings("default_run_cpu").set_index("model")
+    ours, released = (found[(found["engine"] == "hivfit") == own] for own in (True, False))
+    rows = (
+        [
+            code(str(r.Index)),
+            f"{r.seconds:.0f}",
+            r.detail,
+            f"{released['seconds'][r.Index]:.0f}" if r.Index in released.index else "",
+        ]
+        for r in ours.query("seconds >= 1").sort_values("seconds", ascending=False).itertuples()
+    )
+    return table(
+        ["rule", "CPU seconds", "in jobs of `structured` alone", code(released["engine"].iloc[0])], rows
+    )
+
+
 def app_answers() -> list[str]:
     rows = (
         [r.model, "today's" if r.engine == "hivfit" else code(r.engine), _number(r.seconds), r.detail]
@@ -295,6 +313,6 @@ WRITERS: dict[str, Callable[[], list[str]]] = {
     for writer in (
         *(against_spectrum, other_groups, convergence, calibration, three_surveys, splits, against_epp),
         *(against_atomica, modelled_spending, simulated_counts, case_reports),
-        *(whole_runs, app_answers, gradient_against_peers, fits_against_numpyro),
+        *(whole_runs, cpu_by_rule, app_answers, gradient_against_peers, fits_against_numpyro),
     )
 }
