@@ -52,6 +52,14 @@ def test_people_on_art_are_never_revised_and_never_outnumber_people_with_hiv(str
     assert with_hiv[:, -1].std() > 3 * stratified.status_quo("plhiv_15plus", revised=False)[:, 34].std()
 
 
+@pytest.mark.parametrize("revised", [True, False])
+def test_people_on_art_outnumber_people_with_hiv_in_no_future(stratified, revised):
+    scenario = stratified.run([Scenario(art_coverage=0.97)])
+    for indicator in (stratified.status_quo, stratified.baseline.indicator, scenario.indicator):
+        with_hiv, on_art = (indicator(f"{name}_15plus", revised=revised) for name in ("plhiv", "on_art"))
+        assert (on_art <= with_hiv * (1 + 1e-6)).all()
+
+
 @pytest.mark.parametrize("model", ["viral_load", "cascade"])
 @pytest.mark.parametrize("population", [1, 1.6])
 def test_counts_follow_the_files_counts_whatever_its_population(kenya, model, population):

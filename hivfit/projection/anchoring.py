@@ -5,6 +5,7 @@ so a forecast starts from the values that its reader knows. An indicator takes o
 their age, sex or group, so parts add up to their whole in every draw.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -46,6 +47,8 @@ REVISED_AS = {
     "new_infections": "incidence",
     "aids_deaths": "aids_deaths",
 }
+# One future's indicators by name, as its model has them.
+Unanchored = Callable[[str], np.ndarray]
 
 
 def anchoring_outputs(problem: Problem) -> dict[str, PublishedSeries]:
@@ -98,8 +101,19 @@ class Anchors:
         no_shift = dict.fromkeys(REVISED, np.zeros(len(problem.years)))
         return cls(held, gaps, Revision.of(problem, len(held.z)), no_shift)
 
-    def applied(self, name: str, values: np.ndarray, years: slice, *, revised: bool = True) -> np.ndarray:
-        """Without the revision, this is what the same release would print."""
+    def applied(
+        self,
+        name: str,
+        values: np.ndarray,
+        years: slice,
+        *,
+        revised: bool = True,
+        run: Unanchored | None = None,
+    ) -> np.ndarray:
+        """Without the revision, this is what the same release would print.
+
+        `run` is the future that `values` are from, if that is not the status quo.
+        """
         if name in REPRODUCTION:
             return values * self.revision.of_reproduction[:, years] if revised else values
         model = self.held.problem.model
@@ -112,7 +126,10 @@ class Anchors:
         if name in ("plhiv", "on_art", "aids_deaths"):
             values = values * self._under_50_factor[years]
         if indicator in REVISED_AS:
-            values = values * self._revision_factor(indicator, revised, of_children)[:, years]
+            factor = self._revision_factors[REVISED_AS[indicator], revised][:, years]
+            if indicator == "plhiv":
+                factor = np.maximum(factor, self._least_factor(years, run, of_children))
+            values = values * factor
         return np.minimum(values, 100) if indicator == "prevalence" else values
 
     def _factor(self, indicator: str, shift: np.ndarray) -> np.ndarray:
@@ -146,19 +163,16 @@ class Anchors:
             return np.ones(len(problem.years))
         return np.minimum(problem.inputs["older_ratio"][: len(problem.years)], 1)
 
-    def _revision_factor(self, indicator: str, revised: bool, of_children: bool) -> np.ndarray:
-        factor = self._revision_factors[REVISED_AS[indicator], revised]
-        if indicator != "plhiv":
-            return factor
-        # There cannot be fewer people with HIV than clinics count on ART.
+    def _least_factor(self, years: slice, run: Unanchored | None, of_children: bool) -> np.ndarray | float:
+        """There cannot be fewer people with HIV than clinics count on ART."""
         coverage = ALL_ADULTS._replace(age=CHILDREN).output("art_coverage") if of_children else "art_coverage"
         if coverage not in self.held.problem.indicators:
-            return factor
-        least = self.held.indicator(coverage) / 100
+            return 0.0
+        least = (run(coverage) if run else self.held.indicator(coverage)[:, years]) / 100
         # A number on ART that the model follows does not take the gap that adults with HIV take.
         if followed_groups(self.held.problem) and not of_children:
-            least = least / self._gap_factors["plhiv"]
-        return np.maximum(factor, least)
+            return least / self._gap_factors["plhiv"][:, years]
+        return least
 
     @cached_property
     def _revision_factors(self) -> dict[tuple[str, bool], np.ndarray]:

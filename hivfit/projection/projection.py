@@ -20,7 +20,7 @@ from hivfit.interventions.status_quo import StatusQuo
 from hivfit.interventions.target_population import TargetPopulation
 from hivfit.interventions.targets import Measure
 from hivfit.interventions.uncertain import Range
-from hivfit.projection.anchoring import Anchors
+from hivfit.projection.anchoring import Anchors, Unanchored
 from hivfit.projection.art_count import art_count, counts_all_adults
 from hivfit.projection.correction import corrected
 from hivfit.projection.derived_indicators import derived, derived_names
@@ -103,9 +103,13 @@ class Projection:
         problem = self.projector.trajectories.problem
         if (values := derived(problem, name, partial(self.indicator, revised=revised))) is not None:
             return values
+        values, first = self._unanchored(name), self.projector.first
+        return self.projector.anchored(name, values, first, revised=revised, run=self._unanchored)
+
+    def _unanchored(self, name: str) -> np.ndarray:
         if name not in self._known:
             self._known[name] = self._worked_out(name)
-        return self.projector.anchored(name, self._known[name], self.projector.first, revised=revised)
+        return self._known[name]
 
     def reference_history(self, name: str, *, revised: bool = True) -> np.ndarray:
         """Of the run that it is compared with, over all years, the fitted ones too."""
@@ -179,10 +183,18 @@ class Projector:
         """The same draws, in the future in which programmes go on changing as they have elsewhere."""
         return replace(self, trajectories=expected_trajectories(self.trajectories))
 
-    def anchored(self, name: str, values: np.ndarray, first: int, *, revised: bool = True) -> np.ndarray:
+    def anchored(
+        self,
+        name: str,
+        values: np.ndarray,
+        first: int,
+        *,
+        revised: bool = True,
+        run: Unanchored | None = None,
+    ) -> np.ndarray:
         """`values` are draw by year, from the `first` of the problem's years."""
         years = slice(first, first + values.shape[1])
-        return self.anchors.applied(name, values, years, revised=revised) if self.anchors else values
+        return self.anchors.applied(name, values, years, revised=revised, run=run) if self.anchors else values
 
     def status_quo(self, name: str, *, revised: bool = True) -> np.ndarray:
         """With no scenario, over all years, the fitted ones too."""
@@ -190,7 +202,7 @@ class Projector:
         if (values := derived(run.problem, name, partial(self.status_quo, revised=revised))) is not None:
             return values
         if name not in REPRODUCTION:
-            return self.anchored(name, run.indicator(name), 0, revised=revised)
+            return self.anchored(name, run.indicator(name), 0, revised=revised, run=run.indicator)
         if name not in self._known_r:
             self._known_r[name] = _reproduction(run.problem, run.rates, run.states, name)
         return self.anchored(name, self._known_r[name], 0, revised=revised)
