@@ -46,23 +46,23 @@ def from_blocks(blocks: Iterable[Block]) -> pd.DataFrame:
     return pd.DataFrame({name: column(name) for name in blocks[0]}) if blocks else pd.DataFrame()
 
 
-def _matching(table: pd.DataFrame, where: dict[str, Any]) -> np.ndarray:
+def _matching(table: pd.DataFrame | None, where: dict[str, Any]) -> pd.DataFrame:
+    if table is None or table.empty:
+        return pd.DataFrame()
     chosen = np.ones(len(table), dtype=bool)
     for column, value in where.items():
         chosen &= (table[column] == value).to_numpy(bool, na_value=False)
-    return np.flatnonzero(chosen)
+    return table.iloc[np.flatnonzero(chosen)]
 
 
 def rows(table: pd.DataFrame | None, **where: Any) -> list[dict[Any, Any]]:
     """The records whose columns have the given values."""
-    return [] if table is None or table.empty else table.iloc[_matching(table, where)].to_dict("records")
+    return _matching(table, where).to_dict("records")
 
 
 def row(table: pd.DataFrame | None, **where: Any) -> dict[Any, Any]:
     """The last such record, or an empty one."""
-    return (
-        {} if table is None or table.empty else next(iter(rows(table.iloc[_matching(table, where)[-1:]])), {})
-    )
+    return next(iter(_matching(table, where).iloc[-1:].to_dict("records")), {})
 
 
 def write_tables(path: Path, tables: Tables) -> None:
@@ -104,7 +104,7 @@ def to_csv(table: pd.DataFrame, *, header: bool = True, digits: int = 7) -> str:
 
 
 def _cells(column: pd.Series, digits: int) -> list[Any]:
-    """pandas takes five times as long, since it treats each cell alone."""
+    """By column, since pandas slowly formats each cell alone."""
     if column.dtype.kind == "f":
         numbers, form = column.to_numpy(float, na_value=np.nan).tolist(), f".{digits}g"
         return ["" if math.isnan(number) else format(number, form) for number in numbers]

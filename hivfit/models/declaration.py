@@ -552,7 +552,7 @@ class Model:
 def cached_by_content(derive: Callable[[Declared], Derived]) -> Callable[[Declared], Derived]:
     """A model can be changed after its first use, so what is derived from it is kept by what it says."""
     known: dict[Hashable, Derived] = {}
-    # Hashing a large model takes a hundred times as long as finding that its parts are the very same objects.
+    # Hashing a large model takes far longer than finding that its parts are the very same objects.
     latest: dict[Hashable, tuple[Hashable, Derived]] = {}
 
     def frozen(part: object) -> Hashable:

@@ -102,17 +102,11 @@ class Anchors:
         return cls(held, gaps, Revision.of(problem, len(held.z)), no_shift)
 
     def applied(
-        self,
-        name: str,
-        values: np.ndarray,
-        years: slice,
-        *,
-        revised: bool = True,
-        run: Unanchored | None = None,
+        self, name: str, values: np.ndarray, years: slice, future: Unanchored, *, revised: bool = True
     ) -> np.ndarray:
         """Without the revision, this is what the same release would print.
 
-        `run` is the future that `values` are from, if that is not the status quo.
+        `future` is the one that `values` are from, over the same years.
         """
         if name in REPRODUCTION:
             return values * self.revision.of_reproduction[:, years] if revised else values
@@ -128,7 +122,7 @@ class Anchors:
         if indicator in REVISED_AS:
             factor = self._revision_factors[REVISED_AS[indicator], revised][:, years]
             if indicator == "plhiv":
-                factor = np.maximum(factor, self._least_factor(years, run, of_children))
+                factor = np.maximum(factor, self._least_factor(years, future, of_children))
             values = values * factor
         return np.minimum(values, 100) if indicator == "prevalence" else values
 
@@ -163,12 +157,12 @@ class Anchors:
             return np.ones(len(problem.years))
         return np.minimum(problem.inputs["older_ratio"][: len(problem.years)], 1)
 
-    def _least_factor(self, years: slice, run: Unanchored | None, of_children: bool) -> np.ndarray | float:
+    def _least_factor(self, years: slice, future: Unanchored, of_children: bool) -> np.ndarray | float:
         """There cannot be fewer people with HIV than clinics count on ART."""
         coverage = ALL_ADULTS._replace(age=CHILDREN).output("art_coverage") if of_children else "art_coverage"
         if coverage not in self.held.problem.indicators:
             return 0.0
-        least = (run(coverage) if run else self.held.indicator(coverage)[:, years]) / 100
+        least = future(coverage) / 100
         # A number on ART that the model follows does not take the gap that adults with HIV take.
         if followed_groups(self.held.problem) and not of_children:
             return least / self._gap_factors["plhiv"][:, years]

@@ -55,7 +55,7 @@ def _central_change(held: Trajectories, output: str, years: np.ndarray) -> np.nd
     anchors, expected = Anchors.of(central, at_random=False), expected_trajectories(central)
 
     def anchored(name: str) -> np.ndarray:
-        return anchors.applied(name, expected.indicator(name), slice(None), revised=False)
+        return anchors.applied(name, expected.indicator(name), slice(None), expected.indicator, revised=False)
 
     values = derived(problem, output, anchored)
     logs = np.log(anchored(output) if values is None else values)[:, -len(years) - 1 :]

@@ -20,7 +20,7 @@ from hivfit.interventions.status_quo import StatusQuo
 from hivfit.interventions.target_population import TargetPopulation
 from hivfit.interventions.targets import Measure
 from hivfit.interventions.uncertain import Range
-from hivfit.projection.anchoring import Anchors, Unanchored
+from hivfit.projection.anchoring import Anchors
 from hivfit.projection.art_count import art_count, counts_all_adults
 from hivfit.projection.correction import corrected
 from hivfit.projection.derived_indicators import derived, derived_names
@@ -103,8 +103,9 @@ class Projection:
         problem = self.projector.trajectories.problem
         if (values := derived(problem, name, partial(self.indicator, revised=revised))) is not None:
             return values
-        values, first = self._unanchored(name), self.projector.first
-        return self.projector.anchored(name, values, first, revised=revised, run=self._unanchored)
+        values, first, anchors = self._unanchored(name), self.projector.first, self.projector.anchors
+        years = slice(first, first + values.shape[1])
+        return anchors.applied(name, values, years, self._unanchored, revised=revised) if anchors else values
 
     def _unanchored(self, name: str) -> np.ndarray:
         if name not in self._known:
@@ -183,18 +184,14 @@ class Projector:
         """The same draws, in the future in which programmes go on changing as they have elsewhere."""
         return replace(self, trajectories=expected_trajectories(self.trajectories))
 
-    def anchored(
-        self,
-        name: str,
-        values: np.ndarray,
-        first: int,
-        *,
-        revised: bool = True,
-        run: Unanchored | None = None,
-    ) -> np.ndarray:
-        """`values` are draw by year, from the `first` of the problem's years."""
-        years = slice(first, first + values.shape[1])
-        return self.anchors.applied(name, values, years, revised=revised, run=run) if self.anchors else values
+    def anchored(self, name: str, values: np.ndarray, first: int, *, revised: bool = True) -> np.ndarray:
+        """`values` are of the future with no scenario: draw by year, from the `first` of the problem's years."""
+        if not self.anchors:
+            return values
+        years, whole = slice(first, first + values.shape[1]), self.trajectories.indicator
+        return self.anchors.applied(
+            name, values, years, lambda other: whole(other)[:, years], revised=revised
+        )
 
     def status_quo(self, name: str, *, revised: bool = True) -> np.ndarray:
         """With no scenario, over all years, the fitted ones too."""
@@ -202,7 +199,7 @@ class Projector:
         if (values := derived(run.problem, name, partial(self.status_quo, revised=revised))) is not None:
             return values
         if name not in REPRODUCTION:
-            return self.anchored(name, run.indicator(name), 0, revised=revised, run=run.indicator)
+            return self.anchored(name, run.indicator(name), 0, revised=revised)
         if name not in self._known_r:
             self._known_r[name] = _reproduction(run.problem, run.rates, run.states, name)
         return self.anchored(name, self._known_r[name], 0, revised=revised)

@@ -1,6 +1,5 @@
 """The data behind the interactive forecast chart."""
 
-import math
 from typing import Any
 
 import pandas as pd
@@ -23,7 +22,9 @@ def _curves(table: pd.DataFrame, keys: list[str]) -> dict[str, dict[str, Any]]:
     for values, year, *labels in zip(numbers, *columns, strict=True):
         if (key := "|".join(labels[: len(keys)])) not in curves:
             curves[key] = {"first": year, "rows": [], **dict(zip(named, labels[len(keys) :], strict=True))}
-        curves[key]["rows"].append([None if math.isnan(value) else float(f"{value:.4g}") for value in values])
+        curves[key]["rows"].append(
+            [None if words.missing(value) else float(f"{value:.4g}") for value in values]
+        )
     return curves
 
 

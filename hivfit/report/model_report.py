@@ -1,10 +1,8 @@
 """One model's posterior report, for one country."""
 
-import io
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from hivfit.constants import convergence
@@ -18,17 +16,10 @@ from hivfit.report.pages import write_page
 from hivfit.report.selection import Selection
 from hivfit.report.small_plots import SmallPlot
 from hivfit.results.terms import STEP
-from hivfit.tables import Tables, rows
+from hivfit.tables import Tables, rows, to_csv
 
 # The only tables of the country's forecasts that a model's page shows.
 OUTLOOK_TABLES = ("impact", "weights", "strategies")
-
-
-def _numbers_as_csv(table: pd.DataFrame) -> str:
-    """Several times as fast as pandas. The headings are declared names, which need no quoting."""
-    text = io.StringIO()
-    np.savetxt(text, table.to_numpy(float), "%.7g", ",", header=",".join(table), comments="")
-    return text.getvalue()
 
 
 @dataclass(frozen=True)
@@ -71,9 +62,7 @@ class ModelReport:
 
     def write(self, page: Path, draws: Path) -> None:
         """A failed fit's file of draws has a header alone."""
-        write_text(
-            draws, _numbers_as_csv(self.posterior.get("draws", pd.DataFrame(columns=["chain", "draw"])))
-        )
+        write_text(draws, to_csv(self.posterior.get("draws", pd.DataFrame(columns=["chain", "draw"]))))
         model = self.result.model
         write_page(
             page,

@@ -37,15 +37,16 @@ def with_finer_steps(problem: Problem, z: np.ndarray) -> Problem:
     if not len(z):
         return problem
     trajectories = Trajectories.of(problem, z)
-    worst = [z[:1]]
+    worst = z[:1]
 
     def accurate(resolution: np.ndarray) -> bool:
         """The draw that was worst before is tried first, as it will most likely fail again."""
-        for draws in (worst[-1], z):
+        nonlocal worst
+        for draws in (worst, z):
             # A draw too fast for the finer steps is NaN, and still finer ones would not help.
             errors = np.nan_to_num(_errors(replace(problem, resolution=tuple(resolution)), draws))
             if errors.max() > MOST_SOLVER_ERROR / 4:
-                worst.append(draws[[errors.argmax()]])
+                worst = draws[[errors.argmax()]]
                 return False
         return True
 

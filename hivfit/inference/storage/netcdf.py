@@ -1,6 +1,6 @@
 """The NetCDF file of a fit that the workflow has just made, written and read straight through HDF5.
 
-xarray's way takes ten times as long for a tree of hundreds of small arrays. It reads these files like any other.
+xarray's way is slow for a tree of hundreds of small arrays. It reads these files like any other.
 Only what such a tree has is handled: one level of groups, and a coordinate for every dimension.
 """
 
