@@ -96,6 +96,9 @@ BEHAVIOUR = {
 }
 DEMOGRAPHY = {
     "all_cause_mortality": Indicator("Deaths from all causes", "per 1,000 person-years", "rate", yearly=True),
+    "non_aids_mortality": Indicator(
+        "Deaths from causes other than AIDS", "per 1,000 person-years", "rate", yearly=True
+    ),
     "total_fertility": Indicator("Total fertility", "births a woman", "number"),
     "fertility_share": Indicator("Fertility by age", "% of total fertility", "percent"),
     "sex_ratio_at_birth": Indicator("Sex ratio at birth", "boys for each girl", "number"),

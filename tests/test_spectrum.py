@@ -66,9 +66,45 @@ def test_counts_and_rates_by_sex_and_age(path):
     assert min(figures(table)) == 1991
 
 
-def test_net_migrants_of_both_sexes_unless_the_population_is_rescaled(path):
+def migrants(men_by_age=None, women_by_age=None):
+    """10 men arrive in 2010, and 300 women leave. Their ages are in per cent, by the first year of a group."""
     men, women = made.YEARS - 2000, np.full(len(made.YEARS), -300)
-    block = {"MigrRate MV2": ["", ",<Value>", ",Males", made.line(men), ",Females", made.line(women)]}
+    blocks = {"MigrRate MV2": ["", ",<Value>", ",Males", made.line(men), ",Females", made.line(women)]}
+    if men_by_age:
+        shares = [[own.get(age, 0) for age in range(0, 81, 5)] for own in (men_by_age, women_by_age)]
+        blocks["MigrAgeDist MV2"] = made.by_sex(np.repeat(np.array(shares)[..., None], len(made.YEARS), -1))
+    return blocks
+
+
+def test_migrants_by_age_may_go_either_way(path):
+    table, _ = read_spectrum(archive(path, migrants({20: 100}, {10: 10, 15: -50, 45: 120, 80: 20})))
+    for band, people in {"0-14": -30, "15-24": 10 + 150, "25-49": -360, "50+": -60}.items():
+        assert figures(table, indicator="net_migration", age=band)[2010] == pytest.approx(people)
+
+
+def test_shares_of_migrants_that_do_not_add_up_leave_the_total_alone(path):
+    table, _ = read_spectrum(archive(path, migrants({20: 100}, {20: 60})))
+    assert set(table.query("indicator == 'net_migration'")["age"]) == {"all"}
+
+
+def test_other_deaths_are_over_the_years_mean_population(path):
+    table, _ = read_spectrum(archive(path, {"DeathsByAge MV2": made.by_sex(np.full(made.PEOPLE.shape, 6))}))
+    rates = figures(table, indicator="non_aids_mortality", age="25-49", sex="male")
+    assert rates[2010] == pytest.approx(1000 * 6 / 1195) and min(rates) == 1991
+
+
+@pytest.mark.parametrize(
+    ("tag", "lost"),
+    [("DeathsByAge MV2", "mortality apart from AIDS"), ("MigrAgeDist MV2", "migration by age")],
+)
+def test_a_damaged_block_of_demography_costs_only_its_own_series(path, tag, lost):
+    table, notes = read_spectrum(archive(path, migrants() | {tag: ["", ",<Value>", ",,,many"]}))
+    assert figures(table) and figures(table, indicator="net_migration", age="all")
+    assert sum(tag in note and f"{lost} is left out" in note for note in notes) == 1
+
+
+def test_net_migrants_of_both_sexes_unless_the_population_is_rescaled(path):
+    block = migrants()
     wanted = {"indicator": "net_migration", "age": "all"}
     assert figures(read_spectrum(archive(path, block))[0], **wanted)[2010] == 10 - 300
     rescaled = block | {"RegionalAdjustPopCBState MV": made.value(1)}

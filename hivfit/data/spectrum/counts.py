@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hivfit.data.ages import limits
 from hivfit.data.spectrum.blocks import FIRST_DATA_COLUMN, Block, Blocks
 from hivfit.errors import HivfitError
 
@@ -37,6 +38,7 @@ class Entered(NamedTuple):
 
 # The rows of males and of females.
 _MIGRANTS = (4, 6)
+_MIGRANT_AGES = Layout(3, 3 + len(GROUP_STARTS), ages=len(GROUP_STARTS))
 _BY_SEX = Layout(3, 84)
 _BY_AGE = Layout(3, 4, step=3)
 _BY_AGE_GROUP = Layout(6, 7, step=3, ages=len(GROUP_STARTS))
@@ -67,11 +69,44 @@ def read_counts(dp: Blocks, years: np.ndarray) -> dict[str, np.ndarray]:
 
 
 def net_migrants(dp: Blocks, years: np.ndarray) -> np.ndarray:
-    """By year. NaN if the file has none, or scales its population to an area's, which they may not be for."""
+    """By sex and year. NaN if the file has none, or scales its population to an area's, which they may not be for."""
     block, scaled = dp.named("MigrRate"), dp.named("RegionalAdjustPopCBState")
     if block is None or block.version != 2 or (scaled and scaled.cell(2) != "0"):
-        return np.full(len(years), np.nan)
-    return block.numbers(_MIGRANTS, len(years)).sum(axis=0)
+        return np.full((len(SEXES), len(years)), np.nan)
+    return block.numbers(_MIGRANTS, len(years))
+
+
+def migrants_by_age(dp: Blocks, years: np.ndarray) -> np.ndarray:
+    """NaN where `net_migrants` is, or the ages are not known. A share is negative if that age goes the other way."""
+    totals, block = net_migrants(dp, years)[:, None], dp.named("MigrAgeDist")
+    if block is None or block.version != 2:
+        return _unknown(years)
+    shares = np.array([block.numbers(of_sex, len(years)) for of_sex in _rows(_MIGRANT_AGES)]) / 100
+    adds_up = np.isclose(shares.sum(axis=1, keepdims=True), 1, atol=0.01) | (totals == 0)
+    return np.where(adds_up, totals * shares, np.nan)
+
+
+def non_aids_deaths(dp: Blocks, years: np.ndarray) -> np.ndarray:
+    """NaN if the file has none."""
+    block = dp.named("DeathsByAge")
+    return _unknown(years) if block is None or block.version != 2 else _by_age_group(block, _BY_SEX, years)
+
+
+def _unknown(years: np.ndarray) -> np.ndarray:
+    return np.full((len(SEXES), len(GROUP_STARTS), len(years)), np.nan)
+
+
+def _rows(layout: Layout) -> list[range]:
+    return [
+        range(first, first + layout.ages * layout.step, layout.step) for first in (layout.male, layout.female)
+    ]
+
+
+def in_band(count: np.ndarray, band: str) -> np.ndarray:
+    """By sex and year."""
+    span = limits(band)
+    assert span is not None
+    return count[:, [span[0] <= age < span[1] for age in GROUP_STARTS]].sum(axis=1)
 
 
 def _first_filled(dp: Blocks, blocks: dict[str, dict[int, Layout]], years: np.ndarray) -> np.ndarray:
@@ -87,9 +122,7 @@ def _first_filled(dp: Blocks, blocks: dict[str, dict[int, Layout]], years: np.nd
 
 
 def _by_age_group(block: Block, layout: Layout, years: np.ndarray) -> np.ndarray:
-    rows = [
-        range(first, first + layout.ages * layout.step, layout.step) for first in (layout.male, layout.female)
-    ]
+    rows = _rows(layout)
     last = max(row for row in range(len(block.rows)) if row == 0 or block.cell(row))
     if last != (expected := rows[1][-1] + layout.rows_after):
         raise block.fault(f"has {last} rows, where its layout has {expected}")

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from hivfit.constants.data_checks import LARGE_EPIDEMIC
-from hivfit.data.ages import limits
 from hivfit.data.spectrum import programme
 from hivfit.data.spectrum.blocks import Blocks
-from hivfit.data.spectrum.counts import GROUP_STARTS, SEXES, net_migrants, read_counts
+from hivfit.data.spectrum.counts import GROUP_STARTS, SEXES, in_band, read_counts
+from hivfit.data.spectrum.demography import demography_rows
 from hivfit.data.spectrum.entered import entered_rows
 from hivfit.data.spectrum.heading import Heading
 from hivfit.data.spectrum.surveillance_rows import Row
@@ -23,14 +23,12 @@ _DEMOGRAPHIC_BANDS = ("10-19", "45-54")
 def result_rows(dp: Blocks, heading: Heading, notes: list[str]) -> Iterator[Row]:
     years = heading.years
     counts = _without_switched_off_deaths(read_counts(dp, years), dp.label, years, notes)
-    with_hiv = {band: _in_band(counts["plhiv"], band) for band in ("15+", CHILDREN)}
+    with_hiv = {band: in_band(counts["plhiv"], band) for band in ("15+", CHILDREN)}
     yield from entered_rows(dp, heading, with_hiv, notes)
-    for year, migrants in zip(years.tolist(), net_migrants(dp, years), strict=True):
-        if np.isfinite(migrants):
-            yield Row(year, "net_migration", "all", "estimate", heading.source, "both", "all", migrants)
+    yield from demography_rows(dp, heading, counts["population"], notes)
     before_epidemic = counts["plhiv"].sum(axis=(0, 1)).cumsum() == 0
     for band in (*_BROAD_BANDS, *_FIVE_YEAR_BANDS, *_DEMOGRAPHIC_BANDS):
-        people = {indicator: _in_band(count, band) for indicator, count in counts.items()}
+        people = {indicator: in_band(count, band) for indicator, count in counts.items()}
         if band == "15+":
             people["knowing"] = programme.knowing_status(dp, years, people["plhiv"], people["on_art"], notes)
             people["suppressed"] = programme.suppressed(dp, years, people["on_art"], notes)
@@ -49,7 +47,7 @@ def result_rows(dp: Blocks, heading: Heading, notes: list[str]) -> Iterator[Row]
 def _without_switched_off_deaths(
     counts: dict[str, np.ndarray], label: str, years: np.ndarray, notes: list[str]
 ) -> dict[str, np.ndarray]:
-    living, dying = (_in_band(counts[name], "15+").sum(axis=0) for name in ("plhiv", "aids_deaths"))
+    living, dying = (in_band(counts[name], "15+").sum(axis=0) for name in ("plhiv", "aids_deaths"))
     impossible = years[(dying == 0) & (living > LARGE_EPIDEMIC)]
     if not len(impossible):
         return counts
@@ -61,12 +59,6 @@ def _without_switched_off_deaths(
     deaths = counts["aids_deaths"].copy()
     deaths[:, np.array(GROUP_STARTS) >= 15] = np.nan
     return counts | {"aids_deaths": deaths}
-
-
-def _in_band(count: np.ndarray, band: str) -> np.ndarray:
-    span = limits(band)
-    assert span is not None
-    return count[:, [span[0] <= age < span[1] for age in GROUP_STARTS]].sum(axis=1)
 
 
 def _epidemic(people: dict[str, np.ndarray], band: str, heading: Heading) -> dict[str, np.ndarray]:
