@@ -17,6 +17,8 @@ _FROM_COUNTRY = {
     "mortality": "Mortality by sex and age, less AIDS deaths",
     "immigration": "Net migration",
     "emigration": "Net migration",
+    "relative_immigration": "Net migration by age, or else 1",
+    "relative_emigration": "Net migration by age, or else 1",
     "circumcision": "The country's surveys, or else 0.4",
     "art_maturity": "Assumed: 4% more a year from the start of ART",
 }

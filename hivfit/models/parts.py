@@ -28,6 +28,8 @@ CountryInput = Literal[
     "fertility",
     "immigration",
     "emigration",
+    "relative_immigration",
+    "relative_emigration",
     "circumcision",
     "count",
     "art_count",

@@ -31,7 +31,9 @@ def beside_engine(problem: Problem, by_sex: pd.DataFrame) -> pd.DataFrame:
     totals["under_50"] = uninfected * by_sex.groupby("year")["input_incidence_15_49_both_sexes"].mean()
     per_adult = totals.div(totals["population_15_49"], axis=0).query("new_infections_15plus > 0")
     states, by_year, *_ = routines.set_up(problem.handle, _TRACE * np.eye(1, len(problem.variables)))
-    uptake, found = ArtUptake(problem), {}
+    uptake, found = ArtUptake(problem), dict[int, dict[str, float]]()
+    infected = [state.infected for state in problem.model.states.values()]
+    is_infected = np.repeat(infected, states.shape[1] // len(infected))
     for year, engine in per_adult.iterrows():
         i = max(year - problem.first_year, 0)
         rates, own = by_year[:, i].copy(), by_sex[by_sex["year"] == year].set_index("sex")
@@ -56,6 +58,9 @@ def beside_engine(problem: Problem, by_sex: pd.DataFrame) -> pd.DataFrame:
             }
             for name, ratio in wanted.items():
                 rates[:, names.index(name)] *= np.clip(ratio, 0.4, 2.5) ** 0.8
+        if not found:
+            # The trace was arbitrary, so the first year is made to end with the engine's people with HIV.
+            ended[:, is_infected] *= engine["plhiv_15plus"] / outputs[0, problem.columns["plhiv_15plus"]]
         states = ended
         found[year] = {
             name: outputs[0, problem.columns[name]] / (engine[name] or np.nan) for name in COMPARED

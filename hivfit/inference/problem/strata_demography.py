@@ -20,6 +20,7 @@ from hivfit.data.country_data import BOTH_SEXES, ESTIMATE, EVERYONE, CountryData
 from hivfit.indicators import ADULTS
 from hivfit.inference.problem.demography import Demography, demography
 from hivfit.inference.problem.reported import reported_by_year
+from hivfit.models.strata.stratification import SEXES
 
 
 def _ages_in(band: str) -> slice:
@@ -81,7 +82,7 @@ class StrataDemography:
         """By sex: year by single age, for each person aged 15-49."""
         usual = np.exp(-np.cumsum(USUAL_MORTALITY + USUAL_GROWTH))
         both = np.tile(usual / usual[_ages_in(ADULTS)].sum(), (len(self.years), 1))
-        by_sex = {sex: self._published("population", sex) for sex in ("female", "male")}
+        by_sex = {sex: self._published("population", sex) for sex in SEXES}
         everyone = self._published("population")
         if (adults := _total(everyone, ADULTS)) is not None:
             both = self._pyramid(everyone, both, adults)
@@ -107,25 +108,28 @@ class StrataDemography:
         return (by_age * self._pyramids[sex])[:, _ages_in(age)].sum(axis=1) / self._population(sex, age)
 
     def _mortality(self, sex: str, age: str) -> np.ndarray:
-        """Published mortality is from all causes, so AIDS deaths are taken out: the model adds its own."""
+        """Apart from AIDS, since the model adds its own deaths from that."""
         if sex == BOTH_SEXES:
-            parts = [self._mortality(one, age) * self._population(one, age) for one in ("female", "male")]
+            parts = [self._mortality(one, age) * self._population(one, age) for one in SEXES]
             return (parts[0] + parts[1]) / self._population(sex, age)
-        published = self._published("all_cause_mortality", sex) or self._published("all_cause_mortality")
-        if not (bands := tiling(age, published)):
-            if _ages_in(age).start >= 15:
-                self._note("No mortality by sex and age: rates for a life expectancy near 68 years are used.")
-            return self._mean(USUAL_MORTALITY, sex, age) * WOMEN_OVER_MEN_MORTALITY ** (
-                0.5 if sex == "female" else -0.5
+        if (other_causes := self._death_rate("non_aids_mortality", sex, age)) is not None:
+            return other_causes
+        if (all_causes := self._death_rate("all_cause_mortality", sex, age)) is not None:
+            return np.maximum(
+                all_causes - self._aids_mortality(sex, age), LEAST_SHARE_OF_OTHER_DEATHS * all_causes
             )
-        deaths = [
-            self._by_year(published[band]) / 1000 * self._pyramids[sex][:, _ages_in(band)].sum(axis=1)
-            for band in bands
-        ]
-        all_causes = np.sum(deaths, axis=0) / self._population(sex, age)
-        return np.maximum(
-            all_causes - self._aids_mortality(sex, age), LEAST_SHARE_OF_OTHER_DEATHS * all_causes
+        if _ages_in(age).start >= 15:
+            self._note("No mortality by sex and age: rates for a life expectancy near 68 years are used.")
+        return self._mean(USUAL_MORTALITY, sex, age) * WOMEN_OVER_MEN_MORTALITY ** (
+            0.5 if sex == "female" else -0.5
         )
+
+    def _death_rate(self, indicator: str, sex: str, age: str) -> np.ndarray | None:
+        published = self._published(indicator, sex) or self._published(indicator)
+        if not (bands := tiling(age, published)):
+            return None
+        deaths = [self._by_year(published[band]) / 1000 * self._population(sex, band) for band in bands]
+        return np.sum(deaths, axis=0) / self._population(sex, age)
 
     def _aids_mortality(self, sex: str, age: str) -> np.ndarray:
         deaths = self._published("aids_deaths").get("15+")
@@ -143,20 +147,51 @@ class StrataDemography:
         survivors = np.exp(-np.cumsum(USUAL_MORTALITY))[:5].sum()
         return self._population(BOTH_SEXES, "0-4") / survivors / self._population("female", ADULTS)
 
+    def _net_migrants(self) -> dict[str, pd.Series]:
+        """In bands that cover every age once."""
+        women, men = (self._published("net_migration", sex) for sex in SEXES)
+        published = {band: (women[band] + men[band]).dropna() for band in women if band in men}
+        published = {band: own for band, own in published.items() if len(own)} | self._published(
+            "net_migration"
+        )
+        by_age = [band for band in published if band != "all"]
+        bands = tiling("all", by_age) or tiling("all", published) or []
+        if by_age and len(bands) < 2:
+            self._note(
+                "Net migration by age is not used, because its bands do not cover all ages. Add the rest."
+            )
+        return {band: published[band] for band in bands}
+
     @cached_property
     def _migration(self) -> np.ndarray:
-        """Per head, alike at all ages, and none beyond the years given."""
-        migrants = self._published("net_migration").get("all")
-        if migrants is None or not self.people.known:
-            return np.zeros(len(self.years))
-        everyone = self._mean_adults(self.years) * self._population(BOTH_SEXES, "all")
-        return np.interp(self.years, migrants.index, migrants, right=0) / everyone
+        """Year by age: per head, alike within a band, and none beyond the years given."""
+        rates, adults = np.zeros((len(self.years), len(AGES))), self._mean_adults(self.years)
+        for band, migrants in self._net_migrants().items() if self.people.known else ():
+            people = np.maximum(adults * self._population(BOTH_SEXES, band), 1)
+            rates[:, _ages_in(band)] = (np.interp(self.years, migrants.index, migrants, right=0) / people)[
+                :, None
+            ]
+        return rates
+
+    def _moving(self, direction: int, sex: str = BOTH_SEXES, age: str = "all") -> np.ndarray:
+        """Per head, at the ages that on balance arrive (1) or leave (-1)."""
+        return self._mean(np.maximum(direction * self._migration, 0), sex, age)
+
+    def _relative_moving(self, direction: int, sex: str, age: str) -> np.ndarray:
+        own, everyone = self._moving(direction, sex, age), self._moving(direction)
+        return np.divide(own, everyone, out=np.ones(len(own)), where=everyone > 0)
 
     def _immigration(self) -> np.ndarray:
-        return np.maximum(self._migration, 0)
+        return self._moving(1)
 
     def _emigration(self) -> np.ndarray:
-        return np.maximum(-self._migration, 0)
+        return self._moving(-1)
+
+    def _relative_immigration(self, sex: str, age: str) -> np.ndarray:
+        return self._relative_moving(1, sex, age)
+
+    def _relative_emigration(self, sex: str, age: str) -> np.ndarray:
+        return self._relative_moving(-1, sex, age)
 
     def _circumcision(self) -> np.ndarray:
         shares = {}

@@ -41,7 +41,7 @@ ANCHORED = {
     **dict.fromkeys(("prevalence", "incidence"), (ADULTS,)),
     **dict.fromkeys(("plhiv", "new_infections", "aids_deaths"), ("15+", ADULTS)),
 }
-_STRATA_INPUTS = ("population", "all_cause_mortality", "net_migration", "circumcision")
+_STRATA_INPUTS = ("population", "all_cause_mortality", "non_aids_mortality", "net_migration", "circumcision")
 
 
 class Counterparts:

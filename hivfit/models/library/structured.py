@@ -159,6 +159,9 @@ grown = fixed("grown", 0, "Uninfected children reaching 15", "Set for ages 5-14 
 arriving, leaving = country("immigration", 0, "Net immigration"), country("emigration", 0, "Net emigration")
 m.exit(grown - arriving, [S])
 m.exit(leaving)
+for band in ("0-14", "15-24", "25-49", "50+"):
+    m.adjust(arriving, times=m.from_country("relative_immigration", age=band), age=band)
+    m.adjust(leaving, times=m.from_country("relative_emigration", age=band), age=band)
 m.adjust(ageing, to=0)
 m.adjust(grown, to=m.from_country("ageing", age="5-14"), age="5-14")
 for stratum in m.strata:

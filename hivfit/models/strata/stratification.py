@@ -43,6 +43,8 @@ _FROM_COUNTRY = {
     "population": ("People, for each one aged 15-49", 0.5),
     "mortality": ("Mortality apart from HIV", 0.004),
     "ageing": ("Reaching the next age band", 0.05),
+    "relative_immigration": ("Net immigration, against that at all ages", 1),
+    "relative_emigration": ("Net emigration, against that at all ages", 1),
 }
 
 
