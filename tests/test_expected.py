@@ -34,8 +34,9 @@ def fitted(*tables, model="viral_load", horizon=2030):
     return continued(replace(problem, horizon=horizon), z)
 
 
-@pytest.mark.parametrize("name", UNSTRATIFIED)
-def test_expected_coverage_follows_the_pooled_pace_and_leaves_the_past_alone(name):
+@pytest.mark.parametrize(("name", "power"), [*((name, None) for name in UNSTRATIFIED), ("cascade", 0.25)])
+def test_expected_coverage_follows_the_pooled_pace_and_leaves_the_past_alone(name, power):
+    """A fit that an earlier release stored has no power."""
     art = synthetic.table(np.arange(1, 41, 2.5), years=range(2004, 2020), indicator="art_coverage", age="15+")
     held = fitted(ESTIMATES, art, model=name, horizon=2025)
     pace = {
@@ -43,13 +44,13 @@ def test_expected_coverage_follows_the_pooled_pace_and_leaves_the_past_alone(nam
         "programme.late": 0.05,
         "programme.spread": 0,
         "programme.persistence": 0,
-    }
+    } | ({"programme.prevalence_power": power} if power else {})
     problem = with_tuning(replace(held.problem, outlook=pace), {"lasting_spread": 0})
     expected = expected_trajectories(replace(held, problem=problem))
     np.testing.assert_array_equal(expected.outputs[:, :30], held.outputs[:, :30])
-    # A twentieth of the gap to 98% closes each year.
+    closed = 0.05 * (1 + synthetic.RISE_AND_FALL[29]) ** (power or 0)
     gaps = 98 - expected.indicator("art_coverage")
-    assert np.median(gaps[:, -1] / gaps[:, 29]) == pytest.approx(0.95**6, abs=0.002)
+    assert np.median(gaps[:, -1] / gaps[:, 29]) == pytest.approx((1 - closed) ** 6, abs=0.002)
 
 
 def test_the_published_trend_corrects_future_transmission_by_its_share():

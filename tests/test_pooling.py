@@ -46,21 +46,32 @@ def test_em_recovers_the_spread_of_noisily_measured_countries():
     assert "eta" not in learnt.index
 
 
-def programmes(later_pace):
-    """Each closes a twentieth of its gap a year, and `later_pace` of it after 2014."""
+def programmes(later_pace, power=0):
+    """Each closes a twentieth of its gap a year, times (1 + prevalence) ** power, and `later_pace` after 2014."""
+    years = range(2005, 2025)
     for k in range(12):
-        gaps = (95 - 5 * k) * np.cumprod(
-            [1 - (0.05 if year <= 2014 else later_pace) for year in range(2005, 2025)]
+        prevalence = (0.2, 1, 4, 15)[k % 4]
+        paces = [0.05 * (1 + prevalence) ** power if year <= 2014 else later_pace for year in years]
+        coverage = 98 - (95 - 5 * k) * np.cumprod(1 - np.array(paces))
+        tables = (
+            synthetic.table(coverage, years=years, indicator="art_coverage", age="15+"),
+            synthetic.table([prevalence] * len(years), years=years),
         )
-        table = synthetic.table(98 - gaps, years=range(2005, 2025), indicator="art_coverage", age="15+")
-        yield synthetic.data(table.assign(country=f"Testland {k}"))
+        yield synthetic.data(*(table.assign(country=f"Testland {k}") for table in tables))
 
 
 def test_the_pace_of_programmes_is_recovered_from_earlier_years_alone():
     pace = scale_up_rates(programmes(0.2), 2014)
     assert [pace["early"], pace["late"]] == pytest.approx([(1 - 0.95**3) / 3] * 2, rel=1e-3)
+    assert pace["prevalence_power"] == pytest.approx(0, abs=1e-3)
     assert pace == scale_up_rates(programmes(0.01), 2014)
     assert scale_up_rates(programmes(0.2), 2024)["late"] > 0.1
+
+
+def test_a_faster_pace_in_larger_epidemics_is_recovered():
+    """A mean over three years flattens the power a little, as the gap shrinks meanwhile."""
+    pace = scale_up_rates(programmes(0.2, power=0.3), 2014)
+    assert pace["prevalence_power"] == pytest.approx(0.28, abs=0.01) and pace["spread"] < 0.02
 
 
 def pool_with(**medians):

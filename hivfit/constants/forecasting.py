@@ -9,7 +9,7 @@ FULL_COVERAGE = 0.98
 LEAST_COVERAGE_GAP = 0.02
 """A programme near full coverage changes as if this share were still untreated. Assumed."""
 
-FIRST_SCALE_UP = {"early": 0.03, "late": 0.1, "spread": 0.7, "persistence": 0.3}
+FIRST_SCALE_UP = {"early": 0.03, "late": 0.1, "prevalence_power": 0, "spread": 0.7, "persistence": 0.3}
 """The scale-up of ART, for data that end before any programme had a history to learn from. Assumed."""
 
 GAP_PROCESS = {

@@ -17,10 +17,18 @@ from hivfit.interventions.scenarios import Scenario, lacking
 from hivfit.projection.later_counts import last_known_year
 from hivfit.projection.tuning import tuned
 
+SCALE_UP_SHAPE = ("early", "late", "prevalence_power")
 
-def usual_scale_up(coverage: np.ndarray, early: float, late: float) -> np.ndarray:
-    """The yearly rise in coverage. The share of the gap that is closed moves from `early` to `late` as it fills."""
-    return (early + (late - early) * coverage) * np.maximum(FULL_COVERAGE - coverage, LEAST_COVERAGE_GAP)
+
+def usual_scale_up(
+    coverage: np.ndarray, prevalence: np.ndarray, early: float, late: float, prevalence_power: float
+) -> np.ndarray:
+    """The yearly rise in coverage. The share of the gap that is closed moves from `early` to `late` as it fills.
+
+    Programmes have grown faster in larger epidemics. Coverage and prevalence are both shares.
+    """
+    closed = (early + (late - early) * coverage) * (1 + 100 * prevalence) ** prevalence_power
+    return closed * np.maximum(FULL_COVERAGE - coverage, LEAST_COVERAGE_GAP)
 
 
 def with_transmission(held: Trajectories, log_factors: np.ndarray) -> Trajectories:
@@ -65,7 +73,11 @@ def _coverage_paths(held: Trajectories) -> np.ndarray:
     usual, known = _learnt_scale_up(problem), last_known_year(problem)
     past = held.output("art_coverage", np.maximum(known - np.array([SPELL_YEARS, 0]), problem.first_year))
     before, coverage = past.T
-    own = (coverage - before) / SPELL_YEARS / usual_scale_up(before, usual["early"], usual["late"]) - 1
+    prevalence, shape = (
+        held.output("prevalence", np.array([known]))[:, 0],
+        [usual[name] for name in SCALE_UP_SHAPE],
+    )
+    own = (coverage - before) / SPELL_YEARS / usual_scale_up(before, prevalence, *shape) - 1
     rng, paths = (
         stream(problem, "programme"),
         np.empty((len(past), problem.years[-1] - known)),
@@ -75,7 +87,7 @@ def _coverage_paths(held: Trajectories) -> np.ndarray:
         if ahead % SPELL_YEARS == 0:
             fresh = usual["spread"] * np.sqrt(1 - usual["persistence"] ** 2) * rng.standard_normal(len(own))
             own = usual["persistence"] * own + fresh
-        rise = (lasting + own) * usual_scale_up(coverage, usual["early"], usual["late"])
+        rise = (lasting + own) * usual_scale_up(coverage, prevalence, *shape)
         paths[:, ahead] = coverage = np.clip(coverage + rise, 0, FULL_COVERAGE)
     return paths
 
