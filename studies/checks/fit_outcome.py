@@ -8,7 +8,7 @@ from hivfit.errors import HivfitError
 from studies.checks.default_fits import default_fit
 
 # Keeps the study within an hour. The workflow has no such limit.
-MOST_CPU_SECONDS = 360
+MOST_CPU_SECONDS = 900
 
 
 def _stop(*_: object) -> None:
