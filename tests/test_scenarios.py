@@ -8,6 +8,7 @@ from running import documented
 from scipy.integrate import solve_ivp
 
 import hivfit
+from hivfit.inference.problem.pooled import topic_of
 from hivfit.interventions import targets
 from hivfit.interventions.lever_inputs import LeverInputs
 from hivfit.interventions.lever_rates import columns
@@ -15,7 +16,7 @@ from hivfit.interventions.lever_registry import LEVERS
 from hivfit.interventions.scenarios import Scenario
 from hivfit.interventions.uncertain import Range
 from hivfit.models.registry import UNSTRATIFIED, load_model
-from hivfit.projection import goals
+from hivfit.projection import ensemble, goals
 from hivfit.projection.forecast_settings import Goal, LeverMap, Question
 from hivfit.projection.impact import averted, warning
 from hivfit.projection.projection import Projector
@@ -217,8 +218,11 @@ def test_the_map_rises_with_both_levers(projector):
     )
 
 
-def test_a_missing_lever_is_not_represented_and_the_ensemble_says_what_it_rests_on(kenya_fit):
+def test_a_missing_lever_is_not_represented_and_the_ensemble_says_what_it_rests_on(kenya_fit, monkeypatch):
     fits = [kenya_fit(name)[0] for name in ("viral_load", "cascade")]
+    # The shipped weights change whenever they are learnt again.
+    learnt = {("generalised", topic_of(fit.model)): own for fit, own in zip(fits, (0.23, 0.77), strict=True)}
+    monkeypatch.setattr(ensemble, "_shipped_weights", lambda: learnt)
     tables = hivfit.forecast(
         fits, {"tests": {"testing": 3}, "prep": {"prep": 0.5}, "both": {"combine": ["tests", "prep"]}}
     )

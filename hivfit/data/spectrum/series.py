@@ -8,9 +8,9 @@ from hivfit.constants.data_checks import LARGE_EPIDEMIC
 from hivfit.data.spectrum import programme
 from hivfit.data.spectrum.blocks import Blocks
 from hivfit.data.spectrum.counts import GROUP_STARTS, SEXES, in_band, read_counts
-from hivfit.data.spectrum.demography import demography_rows
 from hivfit.data.spectrum.entered import entered_rows
 from hivfit.data.spectrum.heading import Heading
+from hivfit.data.spectrum.migration_and_mortality import demography_rows
 from hivfit.data.spectrum.surveillance_rows import Row
 from hivfit.indicators import ADULTS, CHILDREN, INDICATORS, OLDER
 
