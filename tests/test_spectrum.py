@@ -95,12 +95,12 @@ def test_other_deaths_are_over_the_years_mean_population(path):
 
 @pytest.mark.parametrize(
     ("tag", "lost"),
-    [("DeathsByAge MV2", "mortality apart from AIDS"), ("MigrAgeDist MV2", "migration by age")],
+    [("DeathsByAge MV2", "deaths apart from AIDS"), ("MigrAgeDist MV2", "migrants by age")],
 )
 def test_a_damaged_block_of_demography_costs_only_its_own_series(path, tag, lost):
     table, notes = read_spectrum(archive(path, migrants() | {tag: ["", ",<Value>", ",,,many"]}))
     assert figures(table) and figures(table, indicator="net_migration", age="all")
-    assert sum(tag in note and f"{lost} is left out" in note for note in notes) == 1
+    assert sum(tag in note and f"{lost} are left out" in note for note in notes) == 1
 
 
 def test_net_migrants_of_both_sexes_unless_the_population_is_rescaled(path):

@@ -27,7 +27,7 @@ class Layout(NamedTuple):
 
 
 class Entered(NamedTuple):
-    """One of the programme's own series, with NaN in a year that has no value."""
+    """One of the series that were entered in Spectrum, with NaN in a year that has no value."""
 
     indicator: str
     age: str
@@ -107,6 +107,11 @@ def in_band(count: np.ndarray, band: str) -> np.ndarray:
     span = limits(band)
     assert span is not None
     return count[:, [span[0] <= age < span[1] for age in GROUP_STARTS]].sum(axis=1)
+
+
+def mean_over_year(at_ends: np.ndarray) -> np.ndarray:
+    """NaN in the first year, whose start is not known."""
+    return (np.append(np.nan, at_ends[:-1]) + at_ends) / 2
 
 
 def _first_filled(dp: Blocks, blocks: dict[str, dict[int, Layout]], years: np.ndarray) -> np.ndarray:

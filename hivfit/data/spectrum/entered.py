@@ -1,13 +1,13 @@
-"""The counts that a programme entered in Spectrum, as rows of the tidy table."""
+"""The counts and the demography that were entered in Spectrum, as rows of the tidy table."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 
-from hivfit.data.spectrum import mothers, testing, treatment
+from hivfit.data.spectrum import migration_and_mortality, mothers, testing, treatment
 from hivfit.data.spectrum.blocks import Blocks
-from hivfit.data.spectrum.counts import Entered
+from hivfit.data.spectrum.counts import Entered, in_band
 from hivfit.data.spectrum.heading import Heading
 from hivfit.data.spectrum.surveillance_rows import Row
 from hivfit.errors import HivfitError
@@ -15,9 +15,10 @@ from hivfit.indicators import CHILDREN
 
 
 def entered_rows(
-    dp: Blocks, heading: Heading, with_hiv: dict[str, np.ndarray], notes: list[str]
+    dp: Blocks, heading: Heading, counts: dict[str, np.ndarray], notes: list[str]
 ) -> Iterator[Row]:
-    """`with_hiv` is by band, sex and year. A block that cannot be read costs only its own series."""
+    """`counts` are Spectrum's results. A block that cannot be read costs only its own series."""
+    with_hiv = {band: in_band(counts["plhiv"], band) for band in ("15+", CHILDREN)}
     readers: dict[str, Callable[[Blocks, np.ndarray], Iterator[Entered]]] = {
         "counts of adults on ART": partial(treatment.adults, with_hiv=with_hiv["15+"], notes=notes),
         "counts of children on ART": partial(treatment.children, with_hiv=with_hiv[CHILDREN], notes=notes),
@@ -25,6 +26,11 @@ def entered_rows(
         "months of breastfeeding": mothers.breastfeeding,
         "HIV tests": testing.tests,
         "diagnoses": testing.diagnoses,
+        "net migrants": migration_and_mortality.migration,
+        "migrants by age": migration_and_mortality.migration_by_age,
+        "deaths apart from AIDS": partial(
+            migration_and_mortality.non_aids_mortality, people=counts["population"]
+        ),
     }
     for subject, reader in readers.items():
         try:

@@ -7,10 +7,9 @@ import numpy as np
 from hivfit.constants.data_checks import LARGE_EPIDEMIC
 from hivfit.data.spectrum import programme
 from hivfit.data.spectrum.blocks import Blocks
-from hivfit.data.spectrum.counts import GROUP_STARTS, SEXES, in_band, read_counts
+from hivfit.data.spectrum.counts import GROUP_STARTS, SEXES, in_band, mean_over_year, read_counts
 from hivfit.data.spectrum.entered import entered_rows
 from hivfit.data.spectrum.heading import Heading
-from hivfit.data.spectrum.migration_and_mortality import demography_rows
 from hivfit.data.spectrum.surveillance_rows import Row
 from hivfit.indicators import ADULTS, CHILDREN, INDICATORS, OLDER
 
@@ -23,9 +22,7 @@ _DEMOGRAPHIC_BANDS = ("10-19", "45-54")
 def result_rows(dp: Blocks, heading: Heading, notes: list[str]) -> Iterator[Row]:
     years = heading.years
     counts = _without_switched_off_deaths(read_counts(dp, years), dp.label, years, notes)
-    with_hiv = {band: in_band(counts["plhiv"], band) for band in ("15+", CHILDREN)}
-    yield from entered_rows(dp, heading, with_hiv, notes)
-    yield from demography_rows(dp, heading, counts["population"], notes)
+    yield from entered_rows(dp, heading, counts, notes)
     before_epidemic = counts["plhiv"].sum(axis=(0, 1)).cumsum() == 0
     for band in (*_BROAD_BANDS, *_FIVE_YEAR_BANDS, *_DEMOGRAPHIC_BANDS):
         people = {indicator: in_band(count, band) for indicator, count in counts.items()}
@@ -69,9 +66,8 @@ def _epidemic(people: dict[str, np.ndarray], band: str, heading: Heading) -> dic
     if band in _BROAD_BANDS:
         found |= {name: people[name] for name in ("new_infections", "aids_deaths", "on_art")}
         uninfected = people["population"] - people["plhiv"]
-        before = np.append(np.nan, uninfected[:-1])
         # Each is that version's own denominator.
-        at_risk = before if heading.is_mid_year else (before + uninfected) / 2
+        at_risk = np.append(np.nan, uninfected[:-1]) if heading.is_mid_year else mean_over_year(uninfected)
         ratios["incidence"] = (people["new_infections"], at_risk)
         ratios["art_coverage"] = (np.minimum(people["on_art"], people["plhiv"]), people["plhiv"])
     if "knowing" in people:
