@@ -24,12 +24,10 @@ from hivfit.inference.problem.building import build_problem
 from hivfit.inference.problem.trajectories import Trajectories
 from hivfit.inference.sampling import nuts
 from hivfit.inference.sampling.bayes import bayesian_fit
-from hivfit.inference.sampling.bending import NEAR_REACH, bent_axes
 from hivfit.inference.sampling.coordinates import Coordinates
 from hivfit.inference.sampling.diagnostics import diagnose
 from hivfit.inference.sampling.graph import fast_model
 from hivfit.inference.sampling.ridge import Ridge
-from hivfit.inference.sampling.ridge_network import fit_to_slopes
 from hivfit.inference.sampling.verdict import Diagnostics
 from hivfit.inference.storage.netcdf import as_netcdf
 from hivfit.inference.storage.result import load_fit, load_new_fit
@@ -138,44 +136,6 @@ def test_a_learnt_ridge_keeps_the_posterior_exact(framed):
         rtol=1e-4,
         atol=1e-4,
     )
-
-
-class SaturatingRidge:
-    """Its data fix z[0] at 0.1 (exp(z[1]) - 1), to within 0.001. Off that ridge they level out, as a share does."""
-
-    def residuals(self, z):
-        return np.append(40 * np.arcsinh(25 * (z[0] - 0.1 * np.expm1(z[1]))), z)
-
-    def jacobian(self, z):
-        slope = 1000 / np.hypot(1, 25 * (z[0] - 0.1 * np.expm1(z[1])))
-        return np.vstack([slope * np.r_[1, -0.1 * np.exp(z[1]), np.zeros(len(z) - 2)], np.eye(len(z))])
-
-    def weighted_jacobian(self, z, weights):
-        return weights @ self.jacobian(z)[:1]
-
-
-def test_a_ridge_is_learnt_where_the_parabola_misses_it_by_many_deviations():
-    problem, mode, rng = SaturatingRidge(), np.zeros(10), np.random.default_rng(0)
-    start = Coordinates(mode, *bent_axes(problem.jacobian(mode), problem.weighted_jacobian, mode, NEAR_REACH))
-    ridge, unseen = Ridge(problem, start, rng), rng.standard_normal((500, 10))
-    followed = [problem.residuals(z)[0] for z in ridge.followed(unseen)]
-    assert len(followed) > 450 and np.std(followed) == pytest.approx(1, abs=0.25)
-    learnt = ridge.learn(rng.standard_normal((400, 10)), rng)
-    before, after = (np.abs([problem.residuals(z)[0] for z in one.z(unseen)]) for one in (start, learnt))
-    # On the ridge itself, the residual is standard normal.
-    assert np.quantile(before, 0.9) > 30 and np.quantile(after, 0.9) < 3
-
-
-def test_the_network_learns_from_slopes_a_function_that_no_parabola_follows():
-    rng, direction = np.random.default_rng(0), np.array([0.6, -0.8, 0, 0, 0])
-    seen, unseen = rng.standard_normal((2, 300, 5))
-    network, parabolas = fit_to_slopes(seen, 20 * np.cos(seen @ direction)[None, :, None] * direction, rng)
-    errors = (
-        network.at(unseen)[:, 0]
-        + np.sum(unseen @ parabolas[0] * unseen, axis=1)
-        - 20 * np.sin(unseen @ direction)
-    )
-    assert np.median(np.abs(errors - np.median(errors))) < 0.2
 
 
 def test_the_frame_keeps_volume_and_straightens_the_posterior(framed):

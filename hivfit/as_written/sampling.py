@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 import nutpie
-from nutpie.compiled_pyfunc import from_pyfunc
 
 from hivfit.as_written.optima import Residuals, posterior_mode, shape_at
 from hivfit.as_written.problem import Problem
 from hivfit.constants.convergence import MOST_SOLVER_ERROR
 from hivfit.inference.sampling.coordinates import Coordinates
+from hivfit.inference.sampling.python_density import nutpie_model
 from hivfit.inference.sampling.ridge import Ridge
 from hivfit.inference.sampling.verdict import Diagnostics
 from hivfit.results.terms import OK
@@ -81,36 +81,16 @@ def sample(problem: Problem, draws: int = 1000, seed: int = 1) -> Posterior:
 
 def log_density_in(coordinates: Coordinates, problem: Problem, u: np.ndarray) -> tuple[float, np.ndarray]:
     """With its gradient in u."""
-    turns, network, y = coordinates.bends @ u, coordinates.network, u.copy()
-    y[: len(turns)] += turns @ u
-    if network:
-        arguments = network.inputs @ u + network.biases
-        units = np.hypot(1, arguments)
-        y[: len(network.outputs)] += network.outputs @ units
-    value, by_z = problem.log_posterior(coordinates.centre + coordinates.axes @ y)
-    by_y = by_z @ coordinates.axes
-    gradient = by_y + 2 * by_y[: len(turns)] @ turns
-    if network:
-        gradient += (by_y[: len(network.outputs)] @ network.outputs * arguments / units) @ network.inputs
-    return value, gradient
+    value, by_z = problem.log_posterior(coordinates.z(u))
+    return value, coordinates.pulled_back(u, by_z)
 
 
 def _chains(
     problem: Problem, coordinates: Coordinates, effort: _Effort, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
     """The draws of u, and which of them diverged."""
-    size = len(coordinates.centre)
-    model = from_pyfunc(
-        size,
-        lambda: partial(log_density_in, coordinates, problem),
-        lambda *_: lambda u: {"u": u.copy()},
-        [np.dtype(float)],
-        [(size,)],
-        ["u"],
-        make_initial_point_fn=lambda own_seed: np.random.default_rng(own_seed).uniform(-1, 1, size),
-    )
     trace = nutpie.sample(
-        model,
+        nutpie_model(len(coordinates.centre), partial(log_density_in, coordinates, problem)),
         cores=1,
         seed=int(rng.integers(2**31)),
         progress_bar=False,

@@ -40,19 +40,22 @@ def sample(problem: Problem, start: np.ndarray, cores: int = 1) -> Sampled:
     problem = with_finer_steps(problem, ridge.latest(_ACCURACY_POINTS) if ridge else coordinates.likely(rng))
     tried: list[Sampled] = []
     while effort:
+        if ridge:
+            coordinates = ridge.coordinates
+        draws = effort.extension * tried[-1].run.z.shape[1] if tried else 0
         run = run_nuts(
             problem,
-            ridge.coordinates if ridge else coordinates,
+            ridge.exact(problem) if ridge and effort.exact_ridge else coordinates,
             low_rank=effort.low_rank,
             cores=cores,
             chains=sampler.chains,
             tune=round(sampler.tune * effort.length),
-            draws=round(sampler.draws * effort.length),
+            draws=draws or round(sampler.draws * effort.length),
             target_accept=max(effort.acceptance, sampler.target_accept),
             maxdepth=effort.depth,
             seed=int(rng.integers(2**31)),
         )
-        if effort.extends:
+        if effort.extension:
             run = run.after(tried[-1].run)
         values = solved(problem, run.z)
         diagnostics = diagnose(problem, run.z, run.statistics["diverging"], values)
@@ -62,7 +65,7 @@ def sample(problem: Problem, start: np.ndarray, cores: int = 1) -> Sampled:
         if len(tried) > sampler.retries:
             break
         effort = remedy(effort, diagnostics) if ridge else USUAL_EFFORTS[len(tried)]
-        if effort and not effort.extends:
+        if effort and not effort.extension:
             problem = with_finer_steps(problem, run.z)
             if ridge:
                 ridge.learn(around(run, _RETRY_POINTS, rng), rng)

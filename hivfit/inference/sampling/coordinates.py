@@ -48,10 +48,20 @@ class Coordinates:
     def z(self, u: np.ndarray) -> np.ndarray:
         y = u.copy()
         for i, bend in enumerate(self.bends):
-            y[..., i] += np.sum(u @ bend * u, axis=-1)
+            y[..., i] += np.vecdot(u @ bend, u)
         if self.network:
             y[..., : len(self.network.outputs)] += self.network.at(u)
         return self.centre + y @ self.axes.T
+
+    def pulled_back(self, u: np.ndarray, by_z: np.ndarray) -> np.ndarray:
+        """A gradient in u, from one in z, or several as rows."""
+        by_y = by_z @ self.axes
+        by_u = by_y + 2 * by_y[..., : len(self.bends)] @ (self.bends @ u)
+        if network := self.network:
+            arguments = network.inputs @ u + network.biases
+            by_units = by_y[..., : len(network.outputs)] @ network.outputs
+            by_u += (by_units * arguments / np.hypot(1, arguments)) @ network.inputs
+        return by_u
 
     def likely(self, rng: np.random.Generator) -> np.ndarray:
         """Draws of z from roughly the posterior."""

@@ -10,7 +10,9 @@ from hivfit.inference.compiled import routines
 from hivfit.inference.problem.statement import Problem
 from hivfit.inference.sampling.compat import LOW_RANK
 from hivfit.inference.sampling.coordinates import Coordinates
+from hivfit.inference.sampling.exact_ridge import ExactRidge
 from hivfit.inference.sampling.graph import compiled_graph
+from hivfit.inference.sampling.python_density import nutpie_model
 from hivfit.stopwatch import stopwatch
 
 _STATISTICS = {
@@ -43,16 +45,20 @@ def addresses(problem: Problem, coordinates: Coordinates) -> np.ndarray:
 
 
 def run_nuts(
-    problem: Problem, coordinates: Coordinates, *, low_rank: bool, cores: int = 1, **options: Any
+    problem: Problem, coordinates: Coordinates | ExactRidge, *, low_rank: bool, cores: int = 1, **options: Any
 ) -> Run:
     """Chains start within a standard deviation of the least-squares fit. The draws do not depend on `cores`."""
-    graph = compiled_graph(len(problem.variables))
-    model = graph.with_data(where=addresses(problem, coordinates), coordinates=coordinates.rows())
+    size = len(problem.variables)
+    if isinstance(coordinates, ExactRidge):
+        model = nutpie_model(size, coordinates.log_density)
+    else:
+        graph = compiled_graph(size)
+        model = graph.with_data(where=addresses(problem, coordinates), coordinates=coordinates.rows())
     adaptation = LOW_RANK if low_rank else {}
     with stopwatch("sampling"):
         trace = nutpie.sample(
             model, cores=cores, progress_bar=False, save_warmup=False, **adaptation, **options
         )
-    u = trace["posterior"]["u"].to_numpy()[..., : len(coordinates.centre)]
+    u = trace["posterior"]["u"].to_numpy()[..., :size]
     statistics = {name: trace["sample_stats"][own].to_numpy() for own, name in _STATISTICS.items()}
     return Run(coordinates.z(u), statistics, u)

@@ -13,8 +13,10 @@ SHALLOW, _DEEP = 3, 10
 # Two higher acceptance targets, each with the share of the usual step that it leaves.
 _CAREFUL, _MOST_CAREFUL = 0.97, 0.99
 _STEP_SHARES = {_CAREFUL: 0.6, _MOST_CAREFUL: 0.45}
-# From so few effective draws, chains of twice the length will not give enough.
-_HOPELESS_ESS = LEAST_ESS / 8
+# R-hat asks for more effective draws than `LEAST_ESS`, but seldom twice as many.
+_AMPLE_ESS = 2 * LEAST_ESS
+# Chains grow to at most four times their length, so from fewer effective draws they cannot give enough.
+_MOST_EXTENSION, _HOPELESS_ESS = 3, LEAST_ESS / 4
 
 
 class SamplerEffort(NamedTuple):
@@ -24,11 +26,14 @@ class SamplerEffort(NamedTuple):
     length: float = 1
     low_rank: bool = False
     depth: int = _DEEP
-    # Whether its draws are added to those of the attempt before.
-    extends: bool = False
+    # If not 0, it keeps the draws of the attempt before, and adds so many times as many.
+    extension: int = 0
+    # Whether the ridge is solved for at every step.
+    exact_ridge: bool = False
 
 
 USUAL_EFFORTS = (SamplerEffort(), SamplerEffort(0.97, 1.5), SamplerEffort(0.99, 3, low_rank=True))
+ON_EXACT_RIDGE = SamplerEffort(_CAREFUL, depth=5, exact_ridge=True)
 
 
 def careful(step: float) -> SamplerEffort:
@@ -43,14 +48,16 @@ def careful(step: float) -> SamplerEffort:
 
 def remedy(effort: SamplerEffort, diagnostics: Diagnostics) -> SamplerEffort | None:
     """A large model's steps are dear, so a retry treats only what failed. None if it could not succeed."""
-    if diagnostics.ess_bulk_min < _HOPELESS_ESS and (effort.length > 1 or effort.acceptance):
-        return None
-    afresh = effort._replace(extends=False)
+    afresh, is_careful = effort._replace(extension=0), effort.acceptance > 0
+    if diagnostics.ess_bulk_min < _HOPELESS_ESS and (is_careful or effort.depth == _DEEP):
+        return None if effort.exact_ridge else ON_EXACT_RIDGE
+    if diagnostics.diverged and is_careful and not effort.exact_ridge:
+        return ON_EXACT_RIDGE
     if diagnostics.diverged:
         return afresh._replace(acceptance=_MOST_CAREFUL, depth=min(effort.depth + 1, _DEEP))
     if not diagnostics.solver_error <= MOST_SOLVER_ERROR:
         return afresh
-    # R-hat and the tails ask for more draws than the bulk does, but seldom twice as many.
-    if diagnostics.ess_bulk_min >= LEAST_ESS:
-        return effort._replace(extends=True)
-    return afresh._replace(depth=_DEEP) if effort.depth < _DEEP else afresh._replace(length=2 * effort.length)
+    if diagnostics.ess_bulk_min < LEAST_ESS and effort.depth == SHALLOW:
+        return afresh._replace(depth=_DEEP)
+    lacking = _AMPLE_ESS / np.fmin(diagnostics.ess_bulk_min, diagnostics.ess_tail_min) - 1
+    return effort._replace(extension=int(np.fmax(np.fmin(np.ceil(lacking), _MOST_EXTENSION), 1)))

@@ -7,7 +7,7 @@ import numpy as np
 from hivfit.inference.problem.statement import Problem
 from hivfit.inference.sampling.nuts import Run, run_nuts
 from hivfit.inference.sampling.ridge import Ridge
-from hivfit.inference.sampling.sampler_effort import SHALLOW, SamplerEffort, careful
+from hivfit.inference.sampling.sampler_effort import ON_EXACT_RIDGE, SHALLOW, SamplerEffort, careful
 
 
 class _Round(NamedTuple):
@@ -22,6 +22,8 @@ _ROUNDS = (_Round(300, 150, SHALLOW), _Round(300, 300, SHALLOW + 1), _Round(1200
 _TUNE, _SHAKE = 150, 0.6
 # A posterior that allows this step after little learning, and never diverges, is all but normal.
 _EASY_STEP = 0.3
+# Where learning leaves the step this short, solving for the ridge is the cheaper way.
+_SHORT_STEP = 0.13
 
 
 def around(run: Run, count: int, rng: np.random.Generator) -> np.ndarray:
@@ -53,4 +55,4 @@ def first_effort(ridge: Ridge[Problem], rng: np.random.Generator) -> SamplerEffo
         step = float(scout.statistics["step_size"].mean())
         if one != _ROUNDS[-1] and step >= _EASY_STEP and not scout.statistics["diverging"].any():
             return SamplerEffort(depth=SHALLOW)
-    return careful(step)
+    return ON_EXACT_RIDGE if step < _SHORT_STEP else careful(step)

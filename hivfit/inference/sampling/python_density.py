@@ -1,0 +1,20 @@
+"""A log density written in Python, as a model that nutpie can sample."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from nutpie.compiled_pyfunc import from_pyfunc
+
+
+def nutpie_model(size: int, log_density: Callable[[np.ndarray], tuple[float, np.ndarray]]) -> Any:
+    """`log_density` gives its gradient too. The one variable is u, and chains start within 1 of 0."""
+    return from_pyfunc(
+        size,
+        lambda: log_density,
+        lambda *_: lambda u: {"u": u.copy()},
+        [np.dtype(float)],
+        [(size,)],
+        ["u"],
+        make_initial_point_fn=lambda seed: np.random.default_rng(seed).uniform(-1, 1, size),
+    )
