@@ -1,5 +1,6 @@
 """Writes the predictions, the summary tables that are committed, and what the package ships of them."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -9,7 +10,7 @@ from hivfit.files import write_text
 from hivfit.inference.problem.pooled import topic_of
 from hivfit.projection.ensemble import SHIPPED_WEIGHTS
 from hivfit.projection.scores import SHIPPED_SCORES
-from hivfit.projection.tuning import SHIPPED_TUNING
+from hivfit.projection.tuning import SHIPPED_TUNING, TUNED_ON
 from hivfit.results.terms import OK
 from hivfit.tables import to_csv
 from studies.inputs import release_history
@@ -17,7 +18,7 @@ from studies.revision_scores import revision_scores
 from studies.score import scoreboard
 from studies.score.design import SAME_RELEASE, SURVEYS
 from studies.score.pages import RESULTS, shipped_scores
-from studies.score.stages import Learnt
+from studies.score.stages import Learnt, Tuned
 from studies.score.store import Store, built_in
 
 _VALUES = ["origin", "year", "observed", "median", "lower", "upper", "lower_80", "upper_80"]
@@ -34,10 +35,17 @@ def write_predictions(folder: Path, rows: pd.DataFrame) -> None:
     write_text(folder / "backtest.csv", to_csv(near[["country", "model", *_VALUES, "crps"]], digits=5))
 
 
-def _by_fold(learnt: Learnt) -> pd.DataFrame:
+def _by_fold(learnt: Mapping[tuple[str, int | None], Mapping[str, object]]) -> pd.DataFrame:
     return pd.DataFrame(
         {"epidemic": kind, "without_fold": "none" if fold is None else str(fold), **values}
         for (kind, fold), values in learnt.items()
+    )
+
+
+def _tuning_table(tuning: Tuned) -> pd.DataFrame:
+    return pd.concat(
+        _by_fold({key: {"tuned_on": model, **own[model]} for key, own in tuning.items()})
+        for model in TUNED_ON
     )
 
 
@@ -47,7 +55,7 @@ def write_results(
     rows: pd.DataFrame,
     statuses: pd.DataFrame,
     sampled: pd.DataFrame,
-    tuning: Learnt,
+    tuning: Tuned,
     weights: Learnt,
 ) -> None:
     """`sampled` are the predictions that were made both by NUTS and by the normal approximation."""
@@ -62,7 +70,7 @@ def write_results(
         .drop(columns="held_likely")
         .join(converged, on=groups),
         "fits": fits.agg(fits="size", converged="sum").reset_index(),
-        "tuning": _by_fold(tuning),
+        "tuning": _tuning_table(tuning),
         "weights": _by_fold(weights),
         "revision_scores": revision_scores(release_history(store.source)),
     }

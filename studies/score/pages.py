@@ -153,9 +153,10 @@ def _nuts() -> str:
 
 
 def _tuning() -> str:
-    table = _read("tuning", without_fold="none").drop(columns=["without_fold", "code"]).set_index("epidemic")
+    table = _read("tuning", without_fold="none").drop(columns=["without_fold", "code"])
+    table = table.set_index(["epidemic", "tuned_on"]).sort_index()
     rows = ([f"`{name}`", *(f"{value:g}" for value in table[name])] for name in table)
-    return _markdown(["Value", *table.index.str.capitalize()], rows)
+    return _markdown(["Value", *(f"{kind.capitalize()}, `{model}`" for kind, model in table.index)], rows)
 
 
 def _provenance() -> str:

@@ -1,8 +1,10 @@
 """The study's stages, in order. Each spreads its tasks over the processes."""
 
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -10,6 +12,7 @@ import pandas as pd
 from hivfit.files import digest, read_json, write_json
 from hivfit.inference.problem.pooled import epidemic_kind
 from hivfit.models.registry import BUILT_IN
+from hivfit.projection.tuning import TUNED_ON, tuned_on
 from hivfit.results.terms import OK
 from hivfit.tables import stacked
 from studies.inputs import FILES, NEWEST, named_file, write_inputs
@@ -20,7 +23,7 @@ from studies.score.fitting import release_data
 from studies.score.forecasting import Forecast, forecast, years_of
 from studies.score.likelihoods import likelihoods
 from studies.score.predictions import Sample, case_predictions, summary
-from studies.score.store import Store
+from studies.score.store import Store, built_in
 from studies.score.truths import later_values
 from studies.score.tuning_search import Tuning
 
@@ -28,6 +31,8 @@ from studies.score.tuning_search import Tuning
 Map = Callable[..., Iterable[Any]]
 # By kind of epidemic, and the fold that was left out. None leaves out no fold, and is what ships.
 Learnt = dict[tuple[str, int | None], dict[str, float]]
+# The same, and then by the model that the values are tuned on.
+Tuned = dict[tuple[str, int | None], dict[str, Tuning]]
 # The models that are also sampled, and in how many generalised epidemics.
 _NUTS_SAMPLE = {"cascade": 10, "structured": 3}
 _NUTS_ORIGIN = 2014
@@ -78,31 +83,36 @@ def _left_out() -> list[int | None]:
     return [*range(design.FOLDS), None]
 
 
-def tune(store: Store, each: Map, kinds: Mapping[Case, str]) -> Learnt:
-    learnt: Learnt = {}
+def tune(store: Store, each: Map, kinds: Mapping[Case, str]) -> Tuned:
+    tuned: Tuned = defaultdict(dict)
     newest = [case for case in kinds if case.release == NEWEST]
     # Half of them, with the origins taken by turns.
     half = [case for place, case in enumerate(newest) if (place + place // len(design.ORIGINS)) % 2]
-    for kind in sorted(set(kinds.values())):
-        announce(f"Tuning, for {kind} epidemics")
-        own = [case for case in half if kinds[case] == kind]
-
-        def score(candidates: list[Tuning], own: list[Case] = own) -> pd.DataFrame:
-            return stacked(list(each(partial(tuning_search.case_scores, store, candidates=candidates), own)))
-
-        learnt |= {(kind, fold): values for fold, values in tuning_search.picked(_left_out(), score).items()}
-    return learnt
+    for kind, model in product(sorted(set(kinds.values())), TUNED_ON):
+        announce(f"Tuning on {model}, for {kind} epidemics")
+        score = partial(_candidate_scores, store, each, [case for case in half if kinds[case] == kind], model)
+        for fold, values in tuning_search.picked(_left_out(), score).items():
+            tuned[kind, fold][model] = values
+    return dict(tuned)
 
 
-def _forecasts(store: Store, case: Case, tuning: Tuning) -> dict[str, Forecast]:
-    return {model: forecast(store, case, model, tuning) for model in BUILT_IN}
+def _candidate_scores(
+    store: Store, each: Map, cases: list[Case], model: str, candidates: list[Tuning]
+) -> pd.DataFrame:
+    return stacked(
+        list(each(partial(tuning_search.case_scores, store, model=model, candidates=candidates), cases))
+    )
 
 
-def _distances(store: Store, case: Case, tuning: Tuning) -> list[stacking.Distances]:
+def _forecasts(store: Store, case: Case, tuning: dict[str, Tuning]) -> dict[str, Forecast]:
+    return {model: forecast(store, case, model, tuning[tuned_on(built_in(model))]) for model in BUILT_IN}
+
+
+def _distances(store: Store, case: Case, tuning: dict[str, Tuning]) -> list[stacking.Distances]:
     return stacking.distances(_forecasts(store, case, tuning), later_values(store, case))
 
 
-def stack(store: Store, each: Map, kinds: Mapping[Case, str], tuning: Learnt) -> Learnt:
+def stack(store: Store, each: Map, kinds: Mapping[Case, str], tuning: Tuned) -> Learnt:
     """A fold's weights are learnt from the other folds' forecasts, each made without its own fold."""
     announce("Fits and forecasts in the newest release")
     newest = [case for case in kinds if case.release == NEWEST]
@@ -120,7 +130,7 @@ def stack(store: Store, each: Map, kinds: Mapping[Case, str], tuning: Learnt) ->
 
 
 def _predicted(
-    store: Store, case: Case, tuning: Tuning, weights: dict[str, float]
+    store: Store, case: Case, tuning: dict[str, Tuning], weights: dict[str, float]
 ) -> tuple[pd.DataFrame, list[dict]]:
     forecasts = _forecasts(store, case, tuning)
     statuses = [{**case._asdict(), "model": model, "status": one.status} for model, one in forecasts.items()]
@@ -128,7 +138,7 @@ def _predicted(
 
 
 def predict(
-    store: Store, each: Map, kinds: Mapping[Case, str], tuning: Learnt, weights: Learnt
+    store: Store, each: Map, kinds: Mapping[Case, str], tuning: Tuned, weights: Learnt
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Every prediction, and every fit's status."""
     announce("Fits and forecasts in older releases, and all predictions")
@@ -150,12 +160,12 @@ def _both_ways(store: Store, case: Case, model: str, tuning: Tuning) -> pd.DataF
     return stacked(frames).assign(model=model, **case._asdict())
 
 
-def against_nuts(store: Store, each: Map, kinds: Mapping[Case, str], tuning: Learnt) -> pd.DataFrame:
+def against_nuts(store: Store, each: Map, kinds: Mapping[Case, str], tuning: Tuned) -> pd.DataFrame:
     announce("A sample by NUTS")
     wanted = ("generalised", NEWEST, _NUTS_ORIGIN)
     usable = [case for case in kinds if (case.epidemic, case.release, case.origin) == wanted]
     tasks: Sequence[tuple[Case, str, Tuning]] = [
-        (case, model, tuning[kinds[case], case.fold])
+        (case, model, tuning[kinds[case], case.fold][model])
         for model, count in reversed(_NUTS_SAMPLE.items())
         for case in usable[:: max(len(usable) // count, 1)][:count]
     ]

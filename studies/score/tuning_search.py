@@ -17,8 +17,6 @@ from studies.score.store import Store
 from studies.score.truths import later_values
 
 Tuning = dict[str, float]
-# One quick model stands for them all.
-TUNED_ON = "cascade"
 UNTUNED: Tuning = {
     "lasting_spread": 0,
     "trend_share": 0,
@@ -48,14 +46,14 @@ LISTS: list[tuple[tuple[str, ...], list[Tuning]]] = [
 ]
 
 
-def case_scores(store: Store, case: Case, candidates: list[Tuning]) -> pd.DataFrame:
+def case_scores(store: Store, case: Case, model: str, candidates: list[Tuning]) -> pd.DataFrame:
     """CRPS on the log scale, for each candidate, indicator and year."""
 
     def scored(tuning: Tuning) -> list[tuple[str, bool, float]]:
-        fit = refit(store, case, TUNED_ON)
+        fit = refit(store, case, model)
         if fit.status != OK:
             return []
-        draws = scored_draws(futures(store, case, TUNED_ON, replace(fit, z=fit.z[::2]), tuning)[EXPECTED])
+        draws = scored_draws(futures(store, case, model, replace(fit, z=fit.z[::2]), tuning)[EXPECTED])
         rows = []
         for indicator, observed in later_values(store, case).items():
             for ahead, logs in enumerate(log_quantiles(draws[indicator]) if indicator in draws else ()):
@@ -67,8 +65,8 @@ def case_scores(store: Store, case: Case, candidates: list[Tuning]) -> pd.DataFr
         (case.fold, digest(tuning), *row)
         for tuning in candidates
         for row in store.cached(
-            f"tuning/{case.name}-{digest(tuning)}",
-            digest(store.hashes[__name__], forecast_hash(store, case, TUNED_ON, tuning)),
+            f"tuning/{case.name}-{model}-{digest(tuning)}",
+            digest(store.hashes[__name__], forecast_hash(store, case, model, tuning)),
             lambda tuning=tuning: scored(tuning),  # type: ignore[misc]
         )
     ]
