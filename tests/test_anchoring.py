@@ -60,6 +60,17 @@ def test_people_on_art_outnumber_people_with_hiv_in_no_future(stratified, revise
         assert (on_art <= with_hiv * (1 + 1e-6)).all()
 
 
+def test_a_valuation_counts_people_with_hiv_as_the_forecast_of_its_own_future_does(structured_fit):
+    """Coverage is higher in the expected future, and so is the floor that it puts under a revised count."""
+    futures = reference_futures(structured_fit[0].trajectories(draws=40, horizon=2030), 2020).values()
+    name, ones = "plhiv_15plus", np.ones((40, 11))
+    factors = [future.anchored(name, ones, future.first) for future in futures]
+    assert (factors[1] > factors[0] * 1.01).any()
+    for future, factor in zip(futures, factors, strict=True):
+        modelled = future.trajectories.indicator(name)[:, future.first :]
+        np.testing.assert_allclose(modelled * factor, future.baseline.indicator(name), rtol=2e-3)
+
+
 @pytest.mark.parametrize("model", ["viral_load", "cascade"])
 @pytest.mark.parametrize("population", [1, 1.6])
 def test_counts_follow_the_files_counts_whatever_its_population(kenya, model, population):
