@@ -3,6 +3,7 @@
 Importing PyMC and compiling its graph take several times as long as a fit. A worker pays that once.
 """
 
+import ctypes
 import gc
 import importlib
 import logging
@@ -45,11 +46,18 @@ def _exit_with_parent() -> None:
         os._exit(1)
 
 
+def _return_freed_memory() -> None:
+    """glibc keeps the gaps between live objects, and they would add up over a long run."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
+
+
 def _collect_if_grown() -> None:
     """A forecast's arrays and a figure's parts are held in cycles, and later jobs would add their own to them."""
     global _resident_when_collected
     if (resident := psutil.Process().memory_info().rss) > _resident_when_collected + _WORTH_COLLECTING:
         gc.collect()
+        _return_freed_memory()
         resident = _resident_when_collected = psutil.Process().memory_info().rss
     _resident_when_collected = min(_resident_when_collected, resident)
 
