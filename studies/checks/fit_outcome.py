@@ -22,7 +22,10 @@ def outcome(model: str, data: CountryData) -> dict[str, Any]:
         fit = default_fit(model, data)
     except HivfitError as error:
         return {"status": f"no fit: {error}"}
-    except TimeoutError:
+    except (TimeoutError, SystemError):
+        # Numba turns the first into the second, if the time runs out inside one of its calls.
+        if signal.getitimer(signal.ITIMER_PROF)[0]:
+            raise
         return {"status": "stopped", "cpu_seconds": MOST_CPU_SECONDS}
     finally:
         signal.setitimer(signal.ITIMER_PROF, 0)
