@@ -146,8 +146,8 @@ def _faster_peer(problem: Problem, draws: np.ndarray) -> tuple[float, str, Calla
 def _hivfits_potential(problem: Problem) -> Callable[[Any], Any]:
     def value_and_gradient(z: Any) -> tuple[Any, Any]:
         z = np.array(z)
-        gradient = -z
-        return np.float64(z @ z / 2 - routines.log_likelihood(problem.handle, z, gradient)), -gradient
+        gradient = np.empty(len(z))
+        return np.float64(-routines.log_density(problem.handle, z, gradient)), -gradient
 
     def forward(z: Any) -> Any:
         return jax.pure_callback(value_and_gradient, (z[0], z), z)

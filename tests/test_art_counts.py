@@ -67,9 +67,9 @@ def test_the_rates_that_are_reported_give_the_same_counts_by_themselves(mode):
 def test_the_gradient_through_the_counts_is_that_of_finite_differences(mode):
     problem, rng = mode.problem, np.random.default_rng(0)
     z, gradient = mode.z[0] + 0.05 * rng.standard_normal(mode.z.shape[1]), np.zeros(mode.z.shape[1])
-    routines.log_likelihood(problem.handle, z, gradient)
+    routines.log_density(problem.handle, z, gradient)
     for step in 1e-6 * rng.standard_normal((3, len(z))):
-        up, down = (routines.log_likelihood(problem.handle, z + s, 0 * z) for s in (step, -step))
+        up, down = (routines.log_density(problem.handle, z + s, 0 * z) for s in (step, -step))
         assert (up - down) / 2 == pytest.approx(gradient @ step, rel=1e-4)
 
 

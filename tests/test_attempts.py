@@ -10,7 +10,14 @@ from hivfit.inference.least_squares.optimum import least_squares
 from hivfit.inference.problem.building import build_problem
 from hivfit.inference.problem.statement import Problem
 from hivfit.inference.sampling import attempts
-from hivfit.inference.sampling.sampler_effort import ON_EXACT_RIDGE, SamplerEffort, careful, remedy
+from hivfit.inference.sampling.sampler_effort import (
+    CAREFUL,
+    DEEPER,
+    MORE_CAREFUL,
+    MOST_CAREFUL,
+    SHALLOW,
+    remedy,
+)
 from hivfit.inference.sampling.verdict import Diagnostics
 from hivfit.models import load_model
 from hivfit.settings import FitSettings
@@ -23,29 +30,24 @@ DIVERGENT, SPLIT = replace(SLOW, divergences=30), replace(SLOW, rhat_max=1.5, es
 @pytest.mark.parametrize(
     ("tried", "found", "then"),
     [
-        (SamplerEffort(depth=3), SLOW, SamplerEffort()),
-        (SamplerEffort(), SLOW, SamplerEffort(extension=3)),
-        (SamplerEffort(0.97), replace(NEARLY, ess_tail_min=300), SamplerEffort(0.97, extension=2)),
-        (SamplerEffort(depth=3), NEARLY, SamplerEffort(depth=3, extension=1)),
-        (SamplerEffort(depth=3), DIVERGENT, SamplerEffort(0.99, depth=4)),
-        (SamplerEffort(depth=3, extension=1), replace(NEARLY, divergences=30), SamplerEffort(0.99, depth=4)),
-        (SamplerEffort(depth=3, extension=1), replace(NEARLY, solver_error=0.01), SamplerEffort(depth=3)),
-        (SamplerEffort(0.99, depth=4), DIVERGENT, ON_EXACT_RIDGE),
-        (ON_EXACT_RIDGE, DIVERGENT, SamplerEffort(0.99, depth=6, exact_ridge=True)),
-        (ON_EXACT_RIDGE, NEARLY, ON_EXACT_RIDGE._replace(extension=1)),
-        (SamplerEffort(depth=3), SPLIT, SamplerEffort()),
-        (SamplerEffort(), SPLIT, ON_EXACT_RIDGE),
-        (SamplerEffort(0.97, depth=6), SPLIT, ON_EXACT_RIDGE),
-        (ON_EXACT_RIDGE, SPLIT, None),
+        (SHALLOW, SLOW, DEEPER),
+        (SHALLOW, SPLIT, CAREFUL),
+        (DEEPER, DIVERGENT, CAREFUL),
+        (CAREFUL, SLOW, CAREFUL._replace(extension=3)),
+        (CAREFUL, replace(NEARLY, ess_tail_min=300), CAREFUL._replace(extension=2)),
+        (SHALLOW, NEARLY, SHALLOW._replace(extension=1)),
+        (SHALLOW._replace(extension=1), replace(NEARLY, divergences=30), CAREFUL),
+        (SHALLOW._replace(extension=1), replace(NEARLY, solver_error=0.01), SHALLOW),
+        (CAREFUL, DIVERGENT, MORE_CAREFUL),
+        (MORE_CAREFUL, DIVERGENT, MOST_CAREFUL),
+        (MOST_CAREFUL, NEARLY, MOST_CAREFUL._replace(extension=1)),
+        (CAREFUL, SPLIT, MORE_CAREFUL),
+        (MOST_CAREFUL, DIVERGENT, None),
+        (MOST_CAREFUL, SPLIT, None),
     ],
 )
 def test_divergences_get_shorter_steps_and_slow_chains_more_of_them(tried, found, then):
     assert remedy(tried, found) == then
-
-
-@pytest.mark.parametrize(("step", "acceptance", "depth"), [(0.3, 0.99, 4), (0.22, 0.97, 4), (0.07, 0.99, 6)])
-def test_careful_steps_are_the_shortest_that_cost_no_more(step, acceptance, depth):
-    assert careful(step) == SamplerEffort(acceptance, depth=depth)
 
 
 def test_a_near_miss_keeps_its_draws(kenya, monkeypatch):
@@ -59,18 +61,6 @@ def test_a_near_miss_keeps_its_draws(kenya, monkeypatch):
     np.testing.assert_array_equal(kept.run.z[:, :50], seen[0])
     assert kept.run.z.shape[1] == kept.run.statistics["diverging"].shape[1] == 100
     assert not np.isin(kept.run.z[:, 50:], seen[0]).any()
-
-
-def test_the_exact_ridge_gives_the_posterior_that_the_learnt_one_does(kenya, monkeypatch):
-    monkeypatch.setattr(Problem, "effort", SMALL_MODEL._replace(narrow_ridge=True))
-    options = FitSettings(starts=1, sampler={"chains": 2, "tune": 100, "draws": 400, "retries": 0})
-    problem = build_problem(load_model("viral_load"), kenya, options)
-    mode = least_squares(problem)[0].z
-    learnt = attempts.sample(problem, mode).run.z
-    monkeypatch.setattr(attempts, "first_effort", lambda *_: ON_EXACT_RIDGE._replace(depth=4))
-    exact, spread = attempts.sample(problem, mode).run.z, learnt.std(axis=(0, 1))
-    assert np.abs((exact - learnt).mean(axis=(0, 1)) / spread).max() < 0.25
-    np.testing.assert_allclose(exact.std(axis=(0, 1)), spread, rtol=0.25)
 
 
 def test_a_worse_last_attempt_does_not_replace_a_better_one(kenya, monkeypatch):

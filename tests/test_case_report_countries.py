@@ -13,7 +13,6 @@ from scipy.optimize import approx_fprime
 import hivfit
 from hivfit.as_written.case_estimates import basis
 from hivfit.as_written.country_problems import art_start_warnings, country_counts, country_problem
-from hivfit.as_written.sampling import log_density_in
 from hivfit.inference.sampling.coordinates import Coordinates, Network
 from hivfit.models.registry import counted_form
 from hivfit.runner import steps
@@ -118,14 +117,16 @@ def test_an_assumed_start_of_art_is_warned_of_where_it_matters(planned):
 def test_the_gradient_along_a_learnt_ridge_is_exact(planned):
     problem, rng = problem_of(planned(DIAGNOSES), "case_reports"), np.random.default_rng(0)
     size = problem.unknowns.size
-    network = Network(*(0.2 * rng.standard_normal(shape) for shape in ((5, size), 5, (2, 5))))
+    network = Network(*(0.2 * rng.standard_normal(shape) for shape in ((5, size), 5, (2, 5), (2, 5))))
     bends = rng.standard_normal((3, size, size)) / size
     coordinates, u = (
         Coordinates(np.zeros(size), 0.3 * np.eye(size), bends + bends.mT, network),
         rng.random(size),
     )
-    expected = approx_fprime(u, lambda at: problem.log_posterior(coordinates.z(at))[0], 1e-6)
-    np.testing.assert_allclose(log_density_in(coordinates, problem, u)[1], expected, rtol=1e-3, atol=1e-3)
+    expected = approx_fprime(u, lambda at: coordinates.density(at, problem.log_posterior)[0], 1e-6)
+    np.testing.assert_allclose(
+        coordinates.density(u, problem.log_posterior)[1], expected, rtol=1e-3, atol=1e-3
+    )
 
 
 def reported_by_own_model(planned, folder, draws):

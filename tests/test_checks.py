@@ -70,7 +70,29 @@ def test_gaps_from_epp_leave_out_early_years_and_those_that_it_lacks():
     assert gaps(rows).iloc[0][list(expected)].to_dict() == pytest.approx(expected)
 
 
-def test_a_fit_that_passes_the_limit_is_stopped_and_counted(monkeypatch, kenya):
+def endless(*_):
+    return [n * n for n in range(30_000_000) if n < 0]
+
+
+def endless_in_numba(*_):
+    try:
+        endless()
+    except TimeoutError as error:
+        raise SystemError("returned a result with an exception set") from error
+
+
+def broken(*_):
+    raise SystemError("a fault of its own")
+
+
+@pytest.mark.parametrize("fit", [endless, endless_in_numba])
+def test_a_fit_that_passes_the_limit_is_stopped_and_counted(monkeypatch, kenya, fit):
     monkeypatch.setattr(fit_outcome, "MOST_CPU_SECONDS", 0.05)
-    monkeypatch.setattr(fit_outcome, "default_fit", lambda *_: [n * n for n in range(30_000_000) if n < 0])
+    monkeypatch.setattr(fit_outcome, "default_fit", fit)
     assert fit_outcome.outcome("cascade", kenya) == {"status": "stopped", "cpu_seconds": 0.05}
+
+
+def test_a_fault_within_the_limit_is_not_counted_as_a_stop(monkeypatch, kenya):
+    monkeypatch.setattr(fit_outcome, "default_fit", broken)
+    with pytest.raises(SystemError):
+        fit_outcome.outcome("cascade", kenya)

@@ -68,11 +68,14 @@ def test_least_squares_the_sampler_and_the_stored_density_are_scipys(case):
         run, gradient, expected = Trajectories.of(problem, z), np.zeros(len(z)), scipys(problem, z, deaths)
         stored = sum(Terms.of(one).log_density(run.expected(one))[0] for one in problem.series)
         assert stored == pytest.approx(expected)
-        sampled, residuals = routines.log_likelihood(problem.handle, z, gradient), problem.residuals(z)
+        sampled, residuals = (
+            routines.log_density(problem.handle, z, gradient) + z @ z / 2,
+            problem.residuals(z),
+        )
         found.append([sampled - expected, -0.5 * np.sum(residuals[: -len(z)] ** 2) - expected])
         slopes = approx_fprime(z, lambda at: scipys(problem, at, deaths), 1e-7)
-        np.testing.assert_allclose(gradient, slopes, rtol=1e-3, atol=1e-3)
-        np.testing.assert_allclose(-residuals @ problem.jacobian(z) + z, gradient, rtol=1e-7, atol=1e-7)
+        np.testing.assert_allclose(gradient + z, slopes, rtol=1e-3, atol=1e-3)
+        np.testing.assert_allclose(-residuals @ problem.jacobian(z), gradient, rtol=1e-7, atol=1e-7)
     np.testing.assert_allclose(*found, atol=1e-6)
 
 

@@ -26,6 +26,7 @@ from hivfit.inference.sampling import nuts
 from hivfit.inference.sampling.bayes import bayesian_fit
 from hivfit.inference.sampling.coordinates import Coordinates
 from hivfit.inference.sampling.diagnostics import diagnose
+from hivfit.inference.sampling.feedback import Stabilised
 from hivfit.inference.sampling.graph import fast_model
 from hivfit.inference.sampling.ridge import Ridge
 from hivfit.inference.sampling.verdict import Diagnostics
@@ -100,7 +101,7 @@ def framed(kenya):
 def test_the_pymc_model_has_the_least_squares_objective(framed):
     problem, coordinates = framed
     size = len(problem.variables)
-    model = fast_model(nuts.addresses(problem, coordinates), coordinates.rows(), size + 2)
+    model = fast_model(nuts.addresses(problem.handle, coordinates), coordinates.rows(), size + 2)
     whole = np.random.default_rng(1).standard_normal(size + 2)
     u, spare = whole[:size], whole[size:]
     residuals = problem.residuals(coordinates.z(u))
@@ -118,24 +119,21 @@ def test_a_learnt_ridge_keeps_the_posterior_exact(framed):
     problem, start = framed
     rng, size = np.random.default_rng(3), len(problem.variables)
     coordinates = Ridge(problem, start, rng).learn(rng.standard_normal((150, size)), rng)
-    assert np.abs(coordinates.network.outputs).max() > 0
-    model, u, step = (
-        fast_model(nuts.addresses(problem, coordinates), coordinates.rows(), size),
-        rng.standard_normal(size),
-        1e-5 * np.eye(size),
-    )
-    residuals, slopes = (
-        problem.residuals(coordinates.z(u)),
-        (coordinates.z(u + step) - coordinates.z(u - step)).T / 2e-5,
-    )
-    assert np.linalg.det(slopes) == pytest.approx(np.linalg.det(start.axes), rel=1e-5)
-    assert model.compile_logp(mode="FAST_COMPILE")({"u": u}) == pytest.approx(-0.5 * residuals @ residuals)
-    np.testing.assert_allclose(
-        model.compile_dlogp(mode="FAST_COMPILE")({"u": u}),
-        -residuals @ problem.jacobian(coordinates.z(u)) @ slopes,
-        rtol=1e-4,
-        atol=1e-4,
-    )
+    network = coordinates.network
+    assert np.abs(network.shifts).max() > 0 and np.abs(network.log_widths).max() > 0
+    model = fast_model(nuts.addresses(problem.handle, coordinates), coordinates.rows(), size)
+
+    def expected(u):
+        """With the change of volume, from the determinant of the map's own slopes."""
+        residuals, step = problem.residuals(coordinates.z(u)), 1e-3 * np.eye(size)
+        slopes = (coordinates.z(u + step) - coordinates.z(u - step)).T / 2e-3
+        return -0.5 * residuals @ residuals + np.linalg.slogdet(np.linalg.solve(start.axes, slopes))[1]
+
+    u = rng.standard_normal(size)
+    assert model.compile_logp(mode="FAST_COMPILE")({"u": u}) == pytest.approx(expected(u))
+    differences = [(expected(u + step) - expected(u - step)) / 2e-4 for step in 1e-4 * np.eye(size)]
+    gradient = model.compile_dlogp(mode="FAST_COMPILE")({"u": u})
+    np.testing.assert_allclose(gradient, differences, rtol=1e-4, atol=1e-4)
 
 
 def test_the_frame_keeps_volume_and_straightens_the_posterior(framed):
@@ -220,7 +218,9 @@ def test_the_workflows_file_is_what_xarray_would_write(kenya_fit, tmp_path):
 
 def test_the_draws_do_not_depend_on_the_cores(framed):
     options = {"low_rank": False, "chains": 3, "tune": 30, "draws": 20, "seed": 1, "maxdepth": 4}
-    one, two = (nuts.run_nuts(*framed, cores=cores, **options).z for cores in (1, 2))
+    problem, coordinates = framed
+    target = Stabilised.at(problem, coordinates.centre)
+    one, two = (nuts.run_nuts(target, coordinates, cores=cores, **options).z for cores in (1, 2))
     np.testing.assert_array_equal(one, two)
 
 

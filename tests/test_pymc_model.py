@@ -95,8 +95,8 @@ def test_the_log_density_and_its_gradient_are_the_fast_paths(name, dynamics, sou
     for at in (z, 0 * z):
         point, slopes = point_at(problem, model, at)
         found, *gradient = function(**point)
-        fast_gradient = -at
-        fast = routines.log_likelihood(problem.handle, at, fast_gradient) - at @ at / 2
+        fast_gradient = np.zeros(len(at))
+        fast = routines.log_density(problem.handle, at, fast_gradient)
         without_constants.append(found - fast)
         np.testing.assert_allclose(np.hstack(gradient) * slopes, fast_gradient, rtol=1e-6, atol=1e-6)
         run = Trajectories.of(problem, at)

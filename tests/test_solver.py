@@ -98,10 +98,10 @@ def test_gradients_match_finite_differences(name, kenya):
     np.testing.assert_allclose(problem.jacobian(z), expected, rtol=1e-5, atol=1e-6)
 
     gradient = np.zeros(len(z))
-    value = routines.log_likelihood(problem.handle, z, gradient)
-    errors = problem.residuals(z)[: -len(z)]
+    value = routines.log_density(problem.handle, z, gradient)
+    errors = problem.residuals(z)
     assert value == pytest.approx(-0.5 * errors @ errors)
-    np.testing.assert_allclose(gradient, -errors @ expected[: -len(z)], rtol=1e-5, atol=1e-4)
+    np.testing.assert_allclose(gradient, -errors @ expected, rtol=1e-5, atol=1e-4)
 
 
 def test_gradient_reaches_a_freed_demographic_rate(kenya):

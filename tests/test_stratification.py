@@ -145,10 +145,10 @@ def test_the_gradient_matches_finite_differences(kenya_with_strata, horizon):
     )
     z = np.random.default_rng(1).normal(0, 0.3, len(problem.variables))
     gradient = np.zeros(len(z))
-    routines.log_likelihood(problem.handle, z, gradient)
+    routines.log_density(problem.handle, z, gradient)
 
     def value(at):
-        return routines.log_likelihood(problem.handle, at, np.zeros(len(z)))
+        return routines.log_density(problem.handle, at, np.zeros(len(z)))
 
     expected = [(value(z + step) - value(z - step)) / 2e-6 for step in 1e-6 * np.eye(len(z))]
     np.testing.assert_allclose(gradient, expected, rtol=1e-5, atol=1e-3)

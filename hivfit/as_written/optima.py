@@ -37,7 +37,7 @@ class Residuals:
         return approx_fprime(z, self.residuals, 1e-7).reshape(-1, len(z))
 
     def weighted_jacobian(self, z: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        return weights @ self.jacobian(z)[: -len(z)]
+        return weights @ self.jacobian(z)
 
 
 def with_enough_steps(problem: Problem, z: np.ndarray) -> Problem:
@@ -78,10 +78,10 @@ def shape_at(problem: Problem, mode: np.ndarray) -> tuple[np.ndarray, np.ndarray
     ]
     of_errors = np.sqrt(np.maximum(np.array(slopes) / 0.02, 0))[:, None] * errors
 
-    def of_data(z: np.ndarray) -> np.ndarray:
-        return np.vstack([residuals.jacobian(z)[: -len(z)], of_errors])
+    def jacobian(z: np.ndarray) -> np.ndarray:
+        return np.vstack([residuals.jacobian(z)[: -len(z)], of_errors, steps])
 
-    return bent_axes(np.vstack([of_data(mode), steps]), lambda z, weights: weights @ of_data(z), mode)
+    return bent_axes(jacobian(mode), lambda z, weights: weights @ jacobian(z), mode)
 
 
 def climbed(density: Density, start: np.ndarray, axes: np.ndarray) -> np.ndarray:

@@ -79,18 +79,12 @@ def sample(problem: Problem, draws: int = 1000, seed: int = 1) -> Posterior:
     return found
 
 
-def log_density_in(coordinates: Coordinates, problem: Problem, u: np.ndarray) -> tuple[float, np.ndarray]:
-    """With its gradient in u."""
-    value, by_z = problem.log_posterior(coordinates.z(u))
-    return value, coordinates.pulled_back(u, by_z)
-
-
 def _chains(
     problem: Problem, coordinates: Coordinates, effort: _Effort, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
     """The draws of u, and which of them diverged."""
     trace = nutpie.sample(
-        nutpie_model(len(coordinates.centre), partial(log_density_in, coordinates, problem)),
+        nutpie_model(len(coordinates.centre), partial(coordinates.density, of_z=problem.log_posterior)),
         cores=1,
         seed=int(rng.integers(2**31)),
         progress_bar=False,

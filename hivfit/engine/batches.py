@@ -30,7 +30,9 @@ def solve(
     outputs = np.empty((draws, years, kernel[Slot.outputs.value]))
     none = np.zeros(0, np.int64)
     for draw in range(draws):
-        path = integrate_normalised(kernel, starts[draw], rates[draw], resolution, none, 0, False)[0]
+        path = integrate_normalised(
+            kernel, starts[draw], rates[draw], resolution, none, 0, starts[:0], False
+        )[0]
         record_years(kernel, path, rates[draw], states[draw], outputs[draw])
     return states, outputs
 

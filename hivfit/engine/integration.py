@@ -19,6 +19,22 @@ def mean_scaling(row: np.ndarray) -> float:
     return row[_SCALED] / row[_UNSCALED]
 
 
+@internal(MATRIX, types.int64)
+def feedback_signals(path: np.ndarray, years: int) -> np.ndarray:
+    """1, and then the log of each year's infections at 15-49, for so many normalised years."""
+    signals = np.ones(years + 1)
+    for row in range(1, years + 1):
+        signals[row] = math.log(path[row, _SCALED])
+    return signals
+
+
+@internal(MATRIX, VECTOR, types.float64, types.int64, MATRIX)
+def feedback_back(path: np.ndarray, gains: np.ndarray, seed: float, years: int, path_bar: np.ndarray) -> None:
+    """Adds to `path_bar` the gradient of `seed * gains @ signals`, for the signals of so many years."""
+    for row in range(1, min(years + 1, len(gains))):
+        path_bar[row, _SCALED] += seed * gains[row] / path[row, _SCALED]
+
+
 @internal(INTEGERS, types.int64)
 def new_tape(kernel: np.ndarray, steps: int) -> np.ndarray:
     """A row a step, and one for the end of the last. It starts on a vector's boundary, or each would span two."""
@@ -35,7 +51,7 @@ def step_count(kernel: np.ndarray, state: np.ndarray, rates: np.ndarray, resolut
     return math.ceil(steps) if steps <= MOST_STEPS else 0
 
 
-@internal(INTEGERS, VECTOR, MATRIX, VECTOR, INTEGERS, types.int64, types.boolean)
+@internal(INTEGERS, VECTOR, MATRIX, VECTOR, INTEGERS, types.int64, MATRIX, types.boolean)
 def integrate_normalised(
     kernel: np.ndarray,
     start: np.ndarray,
@@ -43,11 +59,13 @@ def integrate_normalised(
     resolution: np.ndarray,
     transmission: np.ndarray,
     normalised_years: int,
+    feedback: np.ndarray,
     taped: bool,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """As `integrate`, for a stratified model whose first years are normalised: see `Dynamics.slopes`.
 
     After those, the last one's factor holds. It is put into the `transmission` columns of `rates`, in place.
+    So is any `feedback`: a row a year, which gives a log factor from the `feedback_signals` of the years before.
     Unless it is `taped`, it has no gradient, and is quicker.
     """
     years, n = len(rates), kernel[Slot.states.value]
@@ -60,8 +78,15 @@ def integrate_normalised(
     tape = new_tape(kernel, _USUAL_STEPS * years * taped)
     for year in range(years):
         advance = kernel[Slot.advance_normalised.value if year < normalised_years else Slot.advance.value]
+        factor = (
+            1.0 if year < normalised_years or not len(transmission) else mean_scaling(path[normalised_years])
+        )
+        shift = 0.0
+        if len(feedback):
+            for row, signal in enumerate(feedback_signals(path, min(year, normalised_years))):
+                shift += feedback[year, row] * signal
         for j in transmission:
-            rates[year, j] *= 1.0 if year < normalised_years else mean_scaling(path[normalised_years])
+            rates[year, j] *= factor * math.exp(shift)
         # The force of infection on a small stratum can come to outrun every rate that was there at the start.
         judged_at = path[year] if kernel[Slot.is_vectorised.value] else start
         count = step_count(kernel, judged_at, rates[year], resolution[min(year, len(resolution) - 1)])
@@ -94,10 +119,10 @@ def integrate(
     A year takes more steps the faster its rates are, and the higher its `resolution`, whose last entry
     holds for all later years. Rates too fast to follow give NaN.
     """
-    return integrate_normalised(kernel, start, rates, resolution, np.zeros(0, np.int64), 0, True)
+    return integrate_normalised(kernel, start, rates, resolution, np.zeros(0, np.int64), 0, rates[:0], True)
 
 
-@internal(INTEGERS, MATRIX, MATRIX, INTEGERS, MATRIX, MATRIX, MATRIX, INTEGERS, types.int64)
+@internal(INTEGERS, MATRIX, MATRIX, INTEGERS, MATRIX, MATRIX, MATRIX, INTEGERS, types.int64, MATRIX)
 def integrate_normalised_back(
     kernel: np.ndarray,
     rates: np.ndarray,
@@ -108,6 +133,7 @@ def integrate_normalised_back(
     rates_bar: np.ndarray,
     transmission: np.ndarray,
     normalised_years: int,
+    feedback: np.ndarray,
 ) -> None:
     by_log_scaling = 0.0
     for year in range(len(path_bar) - 2, -1, -1):
@@ -119,8 +145,12 @@ def integrate_normalised_back(
             path_bar[year + 1, _UNSCALED] -= by_log_scaling / path[year + 1, _UNSCALED]
         count = marks[year + 1] - marks[year]
         call(back, tape[marks[year]], rates[year], path_bar[year + 1], path_bar[year], rates_bar[year], count)
+        by_log_factor = 0.0
         for j in transmission:
-            by_log_scaling += rates_bar[year, j] * rates[year, j]
+            by_log_factor += rates_bar[year, j] * rates[year, j]
+        by_log_scaling += by_log_factor
+        if len(feedback):
+            feedback_back(path, feedback[year], by_log_factor, year, path_bar)
 
 
 @compiled(INTEGERS, MATRIX, INTEGERS, MATRIX, MATRIX, MATRIX)

@@ -89,6 +89,15 @@ def _has_pymc() -> bool:
     return "pymc" in sys.modules
 
 
+def set_allocator_for_children() -> None:
+    """glibc reads these as a process starts."""
+    # Or glibc would give a solver's tape, and a batch of draws, fresh memory each time, which is slow to clear.
+    for limit, size in (("MMAP", 2**25), ("TRIM", 2**27)):
+        os.environ.setdefault(f"MALLOC_{limit}_THRESHOLD_", str(size))
+    # Large arrays come and go, and fresh memory is quicker to get in huge pages.
+    os.environ.setdefault("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1")
+
+
 def _worker_for(step: str) -> ProcessPoolExecutor:
     """The last to fall idle, but a fit prefers one that has compiled PyMC's graph."""
     with _choosing:
@@ -96,11 +105,7 @@ def _worker_for(step: str) -> ProcessPoolExecutor:
             worker = max(reversed(_idle), key=lambda one: _idle[one] and step.endswith(".posterior"))
             del _idle[worker]
             return worker
-    # Or glibc would give a solver's tape, and a batch of draws, fresh memory each time, which is slow to clear.
-    for limit, size in (("MMAP", 2**25), ("TRIM", 2**27)):
-        os.environ.setdefault(f"MALLOC_{limit}_THRESHOLD_", str(size))
-    # Large arrays come and go, and fresh memory is quicker to get in huge pages.
-    os.environ.setdefault("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1")
+    set_allocator_for_children()
     return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker)
 
 

@@ -11,6 +11,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 from hivfit.errors import HivfitError
 from hivfit.files import write_text
 from hivfit.runner.code_hashes import code_hash
+from hivfit.runner.workers import set_allocator_for_children
 from hivfit.tables import to_csv
 from studies.checks import CHECKS
 from studies.checks.runner import Runner
@@ -30,6 +31,7 @@ def main() -> None:
         parser.error("name the folder of publishers' files: make checks DATA=folder (see docs/validation.md)")
     if options.processes < 1:
         parser.error("--processes must be at least 1")
+    set_allocator_for_children()
     runner = Runner(Path(options.data), Path("results/checks"), options.processes)
     for name in options.checks:
         module = f"studies.checks.{name}"

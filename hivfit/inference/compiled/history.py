@@ -6,11 +6,19 @@ import numba
 import numpy as np
 from numba import types
 
-from hivfit.engine.integration import integrate_normalised, integrate_normalised_back, observe, observe_back
-from hivfit.engine.native import INTEGERS, MATRIX, VECTOR
+from hivfit.engine.integration import (
+    feedback_back,
+    feedback_signals,
+    integrate_normalised,
+    integrate_normalised_back,
+    observe,
+    observe_back,
+)
+from hivfit.engine.native import INTEGERS, MATRIX, VECTOR, internal
 from hivfit.inference.compiled.layout import Part
 from hivfit.inference.compiled.simulation import (
     RUN_IN,
+    dot,
     integers,
     reals,
     starting_state,
@@ -33,9 +41,26 @@ def history(handle: np.ndarray, z: np.ndarray, taped: bool) -> tuple[np.ndarray,
         integers(handle, Part.normalisation.value)[0],
     )
     path, marks, tape = integrate_normalised(
-        kernel, start, rates, resolution, normalisation[1:], normalisation[0], taped
+        kernel,
+        start,
+        rates,
+        resolution,
+        normalisation[1:],
+        normalisation[0],
+        reals(handle, Part.rate_feedback.value),
+        taped,
     )
     return observe(kernel, path, rates), (rates, elasticity, run_in, path, marks, tape)
+
+
+@internal(INTEGERS, VECTOR, MATRIX)
+def with_feedback(handle: np.ndarray, z: np.ndarray, path: np.ndarray) -> np.ndarray:
+    """The z that gives this path with no feedback."""
+    gains, found = reals(handle, Part.step_feedback.value), z.copy()
+    signals = feedback_signals(path, gains.shape[1] - 1 if len(gains) else 0)
+    for step in range(len(gains)):
+        found[step - len(gains)] += dot(gains[step], signals)
+    return found
 
 
 @numba.njit(inline="always")
@@ -47,14 +72,29 @@ def history_back(
     rates_bar: np.ndarray,
     z_bar: np.ndarray,
 ) -> None:
-    """Adds to `z_bar` the gradient of the outputs and rates, weighted by seeds that may stop at any year."""
+    """Adds to `z_bar` the gradient of the outputs and rates, weighted by seeds that may stop at any year.
+
+    With feedback, the seeds cover every year, and `z_bar` comes in as a gradient in `with_feedback`.
+    """
     kernel = integers(handle, Part.kernel.value)[0]
     rates, elasticity, run_in, path, marks, tape = record
     path_bar = np.zeros((len(outputs_bar) + 1, path.shape[1]))
+    gains = reals(handle, Part.step_feedback.value)
+    for step in range(len(gains)):
+        feedback_back(path, gains[step], z_bar[step - len(gains)], len(outputs_bar), path_bar)
     observe_back(kernel, path, rates, outputs_bar, path_bar, rates_bar)
     normalisation = integers(handle, Part.normalisation.value)[0]
     integrate_normalised_back(
-        kernel, rates, path, marks, tape, path_bar, rates_bar, normalisation[1:], normalisation[0]
+        kernel,
+        rates,
+        path,
+        marks,
+        tape,
+        path_bar,
+        rates_bar,
+        normalisation[1:],
+        normalisation[0],
+        reals(handle, Part.rate_feedback.value),
     )
     starting_state_back(handle, run_in, path_bar[0], rates_bar[0], z_bar)
     yearly_rates_back(handle, z, rates, elasticity, rates_bar, z_bar)

@@ -32,6 +32,9 @@ class Arrays(NamedTuple):
     normalisation: (
         np.ndarray
     )  # how many years have normalised transmission, then the parameters that this scales
+    # Both are empty unless the problem is `Stabilised`.
+    rate_feedback: np.ndarray = np.empty((0, 0))  # year by signal: added to log transmission
+    step_feedback: np.ndarray = np.empty((0, 0))  # step by signal: the same, as added to z
 
     def handle(self) -> np.ndarray:
         """Valid for as long as these arrays live."""
@@ -55,6 +58,8 @@ class Part(IntEnum):
     values = 10
     whitening = 11
     normalisation = 12
+    rate_feedback = 13
+    step_feedback = 14
 
 
 class Point(IntEnum):

@@ -6,8 +6,9 @@ from typing import Any
 import numba
 import numpy as np
 
+from hivfit.engine.integration import feedback_signals
 from hivfit.engine.native import INTEGERS, MATRIX, VECTOR, Slot, compiled, internal
-from hivfit.inference.compiled.history import RECORD, history, history_back
+from hivfit.inference.compiled.history import RECORD, history, history_back, with_feedback
 from hivfit.inference.compiled.layout import Part, Point, Value
 from hivfit.inference.compiled.pointwise import linked_output, log_kernel, log_kernel_curvature
 from hivfit.inference.compiled.simulation import add_multiple, dot, integers, reals
@@ -42,7 +43,7 @@ def _backward(
 ) -> None:
     """Adds to `z_bar` the gradient of the linked values, weighted by `seeds`."""
     kernel, points = integers(handle, Part.kernel.value)[0], integers(handle, Part.points.value)
-    years = 1
+    years = max(1, len(reals(handle, Part.rate_feedback.value)))
     for i in range(len(points)):
         if seeds[i] != 0:
             years = max(years, points[i, _YEAR] + 1, points[i, _OTHER_YEAR] + 1)
@@ -86,22 +87,37 @@ def _deviance_residuals(handle: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, 
 
 @compiled(INTEGERS, VECTOR, MATRIX)
 def residuals(handle: np.ndarray, z: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """With, for each row of `weights`, the gradient of their weighted sum."""
+    """The data's, then the priors'. With, for each row of `weights`, the gradient of their weighted sum."""
     x, slopes, record = _forward(handle, z, len(weights) > 0)
-    (deviances, by_x), gradients = _deviance_residuals(handle, x), np.zeros((len(weights), len(z)))
+    (deviances, by_x), gradients = _deviance_residuals(handle, x), np.empty((len(weights), len(z)))
     for row in range(len(weights)):
+        for i in range(len(z)):
+            gradients[row, i] = weights[row, len(x) + i]
         for i in range(len(x)):
             x[i] = weights[row, i] * by_x[i]
         _backward(handle, z, record, slopes, _unwhitened(handle, x), gradients[row])
-    return deviances, gradients
+    found, priors = np.empty(len(x) + len(z)), with_feedback(handle, z, record[3])
+    for i in range(len(found)):
+        found[i] = deviances[i] if i < len(x) else priors[i - len(x)]
+    return found, gradients
+
+
+@compiled(INTEGERS, VECTOR)
+def signals(handle: np.ndarray, z: np.ndarray) -> np.ndarray:
+    """What feedback can read."""
+    path = _forward(handle, z, False)[2][3]
+    return feedback_signals(path, integers(handle, Part.normalisation.value)[0, 0])
 
 
 @numba.njit(inline="always")
-def log_likelihood(handle: np.ndarray, z: np.ndarray, gradient: np.ndarray) -> float:
-    """Up to a constant. Adds its derivatives to `gradient`."""
+def log_density(handle: np.ndarray, z: np.ndarray, gradient: np.ndarray) -> float:
+    """Of the posterior, up to a constant. Writes its derivatives to `gradient`."""
     points, values = integers(handle, Part.points.value), reals(handle, Part.values.value)
     x, slopes, record = _forward(handle, z, True)
     total = 0.0
+    for i, entry in enumerate(with_feedback(handle, z, record[3])):
+        gradient[i] = -entry
+        total -= 0.5 * entry**2
     for i in range(len(x)):
         density, x[i] = log_kernel(points[i, _LIKELIHOOD], x[i], values[i, _OBSERVED], values[i, _SIZE])
         total += density

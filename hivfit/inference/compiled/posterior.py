@@ -9,7 +9,7 @@ from numba import types
 
 from hivfit.engine.native import ANY_ORDER
 from hivfit.inference.compiled.layout import Part
-from hivfit.inference.compiled.misfit import log_likelihood
+from hivfit.inference.compiled.misfit import log_density
 
 _DOUBLES = types.CPointer(types.float64)
 _HANDLE = 3 * len(Part)
@@ -28,7 +28,7 @@ def log_posterior(u: Any, where: Any, value: Any, gradient: Any, frame_at: Any, 
     size, bent, learnt, units = where[_HANDLE], where[_HANDLE + 1], where[_HANDLE + 2], where[_HANDLE + 3]
     network = 1 + size * (1 + bent)
     coordinates = numba.carray(frame_at, (network + 2 * units, size))
-    added, unit_slopes, y_bars = np.zeros(size), np.empty(units), np.empty(size)
+    added, log_widths, unit_slopes, y_bars = np.zeros(size), np.zeros(learnt), np.empty(units), np.empty(size)
     for unit in range(units):
         inputs, weights = coordinates[network + 2 * unit], coordinates[network + 2 * unit + 1]
         argument = weights[0]
@@ -38,6 +38,11 @@ def log_posterior(u: Any, where: Any, value: Any, gradient: Any, frame_at: Any, 
         unit_slopes[unit] = argument / hidden
         for i in range(learnt):
             added[i] += weights[1 + i] * hidden
+            log_widths[i] += weights[1 + learnt + i] * hidden
+    log_volume = 0.0
+    for i in range(learnt):
+        added[i] += u[i] * math.expm1(log_widths[i])
+        log_volume += log_widths[i]
     z, z_bar, half_slopes = coordinates[0].copy(), np.empty(size), np.zeros((bent, size))
     for i in range(size):
         y = u[i] + added[i]
@@ -51,12 +56,11 @@ def log_posterior(u: Any, where: Any, value: Any, gradient: Any, frame_at: Any, 
             z[k] += y * coordinates[1 + i, k]
     squares = 0.0
     for i in range(size):
-        z_bar[i], gradient[i] = -z[i], 0.0
-        squares += z[i] ** 2
+        gradient[i] = 0.0
     for i in range(size, padded_size):
         gradient[i] = -u[i]
         squares += u[i] ** 2
-    value[0] = log_likelihood(numba.carray(where, _HANDLE), z, z_bar) - 0.5 * squares
+    value[0] = log_density(numba.carray(where, _HANDLE), z, z_bar) - 0.5 * squares + log_volume
     for i in range(size):
         y_bar = 0.0
         for k in range(size):
@@ -65,10 +69,14 @@ def log_posterior(u: Any, where: Any, value: Any, gradient: Any, frame_at: Any, 
         y_bars[i] = y_bar
         for j in range(size if i < bent else 0):
             gradient[j] += 2 * y_bar * half_slopes[i, j]
+    log_widths_bar = np.empty(learnt)
+    for i in range(learnt):
+        gradient[i] += y_bars[i] * math.expm1(log_widths[i])
+        log_widths_bar[i] = 1 + y_bars[i] * u[i] * math.exp(log_widths[i])
     for unit in range(units):
         inputs, weights = coordinates[network + 2 * unit], coordinates[network + 2 * unit + 1]
-        argument_bar = 0.0
+        hidden_bar = 0.0
         for i in range(learnt):
-            argument_bar += y_bars[i] * weights[1 + i] * unit_slopes[unit]
+            hidden_bar += y_bars[i] * weights[1 + i] + log_widths_bar[i] * weights[1 + learnt + i]
         for k in range(size):
-            gradient[k] += argument_bar * inputs[k]
+            gradient[k] += hidden_bar * unit_slopes[unit] * inputs[k]

@@ -12,8 +12,8 @@ _SOURCES = (
 IDENTITY = (*driver.IDENTITY, str(RUN_IN_YEARS), source_digest(*_SOURCES))
 
 with compiling("inference", *IDENTITY):
-    from hivfit.inference.compiled.misfit import log_likelihood, residuals
+    from hivfit.inference.compiled.misfit import log_density, residuals, signals
     from hivfit.inference.compiled.posterior import log_posterior
     from hivfit.inference.compiled.simulation import set_up
 
-__all__ = ["log_likelihood", "log_posterior", "residuals", "set_up"]
+__all__ = ["log_density", "log_posterior", "residuals", "set_up", "signals"]

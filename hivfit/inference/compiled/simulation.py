@@ -189,7 +189,7 @@ def set_up(handle: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndarray, n
         start = starting_state(handle, z[draw], own)[0]
         if normalised:
             path = integrate_normalised(
-                kernel, start, own[:normalised], resolution, normalisation[1:], normalised, False
+                kernel, start, own[:normalised], resolution, normalisation[1:], normalised, own[:0], False
             )[0]
             record_years(kernel, path, own[:normalised], states[draw], outputs[draw])
             for year in range(years):

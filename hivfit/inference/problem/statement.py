@@ -144,24 +144,25 @@ class Problem:
 
     def residuals(self, z: np.ndarray) -> np.ndarray:
         """Whitened errors, then the priors as penalties: minus half their squares is the log posterior."""
-        return np.concatenate([routines.residuals(self.handle, self.checked(z), _NO_WEIGHTS)[0], z])
+        return routines.residuals(self.handle, self.checked(z), _NO_WEIGHTS)[0]
 
     def jacobian(self, z: np.ndarray) -> np.ndarray:
         """Exact, if the model is small enough to go back once for each observation."""
         if not self.effort.exact_jacobian:
             return self.differenced_jacobian(z)
-        return np.vstack([self.weighted_jacobian(z, np.eye(len(self.arrays.points))), np.eye(len(z))])
+        count = len(self.arrays.points)
+        return np.vstack([self.weighted_jacobian(z, np.eye(count, count + len(z))), np.eye(len(z))])
 
     def differenced_jacobian(self, z: np.ndarray) -> np.ndarray:
         """By a solve for each unknown, which is quicker, and near enough for a search."""
         nudged = self.checked(z + np.vstack([np.zeros(len(z)), _NUDGE * np.eye(len(z))]))
         found = np.array([routines.residuals(self.handle, one, _NO_WEIGHTS)[0] for one in nudged])
-        return np.vstack([(found[1:] - found[0]).T / _NUDGE, np.eye(len(z))])
+        return np.vstack([(found[1:] - found[0]).T[: -len(z)] / _NUDGE, np.eye(len(z))])
 
     def weighted_jacobian(self, z: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """`weights` times the data's rows of the Jacobian, at the cost of one way back for each of its rows."""
-        if weights.shape[1] != len(self.arrays.points):
-            raise ValueError(f"Expected {len(self.arrays.points)} weights a row, got {weights.shape[1]}.")
+        """`weights` times the Jacobian, at the cost of one way back for each of its rows."""
+        if weights.shape[1] != (count := len(self.arrays.points) + len(z)):
+            raise ValueError(f"Expected {count} weights a row, got {weights.shape[1]}.")
         return routines.residuals(self.handle, self.checked(z), np.ascontiguousarray(weights, float))[1]
 
     def checked(self, z: np.ndarray) -> np.ndarray:

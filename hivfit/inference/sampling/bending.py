@@ -20,10 +20,10 @@ def bent_axes(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The bends cancel the residuals' second derivatives along the axes, which run from the tightest to the loosest.
 
-    The last rows of `jacobian` are the priors'. `weighted_jacobian(z, weights)` is `weights` times the rest, at z.
+    `weighted_jacobian(z, weights)` is `weights` times the Jacobian at z.
     """
     tangents, tightness, directions = np.linalg.svd(jacobian, full_matrices=False)
-    axes, weights = directions.T / tightness, tangents[: -len(optimum), :_BENT].T
+    axes, weights = directions.T / tightness, tangents[:, :_BENT].T
     turns = [
         weighted_jacobian(optimum + step, weights) - weighted_jacobian(optimum - step, weights)
         for step in reach * axes.T

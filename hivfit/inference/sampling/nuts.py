@@ -7,12 +7,10 @@ import numpy as np
 import nutpie
 
 from hivfit.inference.compiled import routines
-from hivfit.inference.problem.statement import Problem
 from hivfit.inference.sampling.compat import LOW_RANK
 from hivfit.inference.sampling.coordinates import Coordinates
-from hivfit.inference.sampling.exact_ridge import ExactRidge
+from hivfit.inference.sampling.feedback import Stabilised
 from hivfit.inference.sampling.graph import compiled_graph
-from hivfit.inference.sampling.python_density import nutpie_model
 from hivfit.stopwatch import stopwatch
 
 _STATISTICS = {
@@ -39,21 +37,19 @@ class Run:
         return Run(np.hstack([earlier.z, self.z]), statistics, np.hstack([earlier.u, self.u]))
 
 
-def addresses(problem: Problem, coordinates: Coordinates) -> np.ndarray:
+def addresses(handle: np.ndarray, coordinates: Coordinates) -> np.ndarray:
     """All that the graph knows of a problem: its handle, its sizes and the function to call."""
-    return np.array([*problem.handle, *coordinates.sizes(), routines.log_posterior.address])
+    return np.array([*handle, *coordinates.sizes(), routines.log_posterior.address])
 
 
 def run_nuts(
-    problem: Problem, coordinates: Coordinates | ExactRidge, *, low_rank: bool, cores: int = 1, **options: Any
+    target: Stabilised, coordinates: Coordinates, *, low_rank: bool, cores: int = 1, **options: Any
 ) -> Run:
     """Chains start within a standard deviation of the least-squares fit. The draws do not depend on `cores`."""
-    size = len(problem.variables)
-    if isinstance(coordinates, ExactRidge):
-        model = nutpie_model(size, coordinates.log_density)
-    else:
-        graph = compiled_graph(size)
-        model = graph.with_data(where=addresses(problem, coordinates), coordinates=coordinates.rows())
+    size = len(coordinates.centre)
+    model = compiled_graph(size).with_data(
+        where=addresses(target.handle, coordinates), coordinates=coordinates.rows()
+    )
     adaptation = LOW_RANK if low_rank else {}
     with stopwatch("sampling"):
         trace = nutpie.sample(
@@ -61,4 +57,4 @@ def run_nuts(
         )
     u = trace["posterior"]["u"].to_numpy()[..., :size]
     statistics = {name: trace["sample_stats"][own].to_numpy() for own, name in _STATISTICS.items()}
-    return Run(coordinates.z(u), statistics, u)
+    return Run(target.z(coordinates.z(u)), statistics, u)

@@ -10,41 +10,46 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from hivfit.inference.sampling.coordinates import Coordinates
-from hivfit.inference.sampling.exact_ridge import ExactRidge
-from hivfit.inference.sampling.ridge_network import fit_to_slopes
+from hivfit.inference.sampling.ridge_network import fit_to_slopes, with_widths
 from hivfit.inference.sampling.ridge_search import LeastSquares, RidgeSearch
 
 # The most axes are taken along which the ridge can be reached from nearly every one of a few points.
 _TIGHT_AXES, _TRIAL_POINTS, _LEAST_REACHED = (4, 2, 1), 40, 0.9
 # The search for the ridge ends within so many standard deviations of it.
 _NEAR_ENOUGH, _MOST_STEPS = 1.0, 10
-# An axis that is so many times tighter than the priors is worth solving for at every step.
-_VERY_TIGHT = 50
 # A point is left out if chi-square there is above the mode's by this many times the number of variables,
 # since no draw goes there.
 _WORST_FIT = 2.5
 _FEWEST_POINTS = 100
+# Of the ridge's width, against that at the mode.
+_MOST_STRETCH = 30
 
 
 Problem = TypeVar("Problem", bound=LeastSquares)
 
 
 class _Point(NamedTuple):
-    """On the ridge: the loose entries of u; how far the tight entries of y are from the start's; the slopes; and z."""
+    """On the ridge: u's loose entries; how far y's tight entries are from the start's; its slopes and widths."""
 
     u: np.ndarray
     offset: np.ndarray
     slopes: np.ndarray
-    z: np.ndarray
+    widths: np.ndarray
 
 
 class Ridge(Generic[Problem]):
-    def __init__(self, problem: Problem, start: Coordinates, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        start: Coordinates,
+        rng: np.random.Generator,
+        most_axes: int = max(_TIGHT_AXES),
+    ) -> None:
         self.problem, self.start, self.coordinates = problem, start, start
         self._jacobian = problem.jacobian(start.centre)
         self._points: list[_Point] = []
         trials = rng.standard_normal((_TRIAL_POINTS, len(start.centre)))
-        for count in _TIGHT_AXES:
+        for count in dict.fromkeys(min(count, most_axes) for count in _TIGHT_AXES):
             self._search = RidgeSearch(problem, start, self._jacobian, count)
             if np.mean([self._reached(u) is not None for u in self._search.loose(trials)]) >= _LEAST_REACHED:
                 break
@@ -63,16 +68,6 @@ class Ridge(Generic[Problem]):
         pairs = zip(map(self._reached, search.loose(u)), u[:, : search.count] @ search.axes.T, strict=True)
         return np.reshape([on[0] + across for on, across in pairs if on], (-1, u.shape[1]))
 
-    def latest(self, count: int) -> np.ndarray:
-        """The z of the points that were found last."""
-        return np.array([self.start.centre, *(point.z for point in self._points[-count:])])
-
-    def exact(self, problem: Problem) -> ExactRidge:
-        """For `problem`, which may have finer steps than the one that was learnt from."""
-        tightness = 1 / np.linalg.norm(self.start.axes[:, : self._search.count], axis=0)
-        count = max(int(np.sum(tightness > _VERY_TIGHT)), 1)
-        return ExactRidge(RidgeSearch(problem, self.start, self._jacobian, count), self.coordinates)
-
     def _reached(self, u: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
         return self._search.reached(self.coordinates.z(u), _NEAR_ENOUGH, _MOST_STEPS)
 
@@ -88,12 +83,13 @@ class Ridge(Generic[Problem]):
             return None
         inverse = np.linalg.pinv(by_z @ search.axes)
         offset = np.linalg.lstsq(search.axes, z - self.start.z(u))[0] - inverse @ search.distance(residuals)
-        return _Point(u[search.count :], offset, -inverse @ by_u[:, search.count :], z)
+        return _Point(u[search.count :], offset, -inverse @ by_u[:, search.count :], np.abs(np.diag(inverse)))
 
     def _fitted(self, points: _Point, rng: np.random.Generator) -> Coordinates:
         u, count = points.u, self._search.count
         network, parabolas = fit_to_slopes(u, points.slopes.swapaxes(0, 1), rng)
-        missed = points.offset - network.at(u) - np.sum(u @ parabolas * u, axis=-1).T
+        missed = points.offset - network.hidden(u) @ network.shifts.T - np.sum(u @ parabolas * u, axis=-1).T
+        network = with_widths(network, u, np.log(np.clip(points.widths, 1 / _MOST_STRETCH, _MOST_STRETCH)))
         bends = self.start.bends.copy()
         bends[:count, count:, count:] += parabolas
         return replace(

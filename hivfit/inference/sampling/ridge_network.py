@@ -5,13 +5,13 @@ from scipy.optimize import minimize
 
 from hivfit.inference.sampling.coordinates import Network
 
-_WEIGHT_DECAY = 1e-4
+_WEIGHT_DECAY, _WIDTH_PENALTY = 1e-4, 10.0
 _POINTS_A_UNIT, _HIDDEN_UNITS = 16, (48, 128)
-_POINTS_A_ROUND, _TRAINING_ROUNDS = 2, (300, 1000)
+_POINTS_A_ROUND, _TRAINING_ROUNDS = 2, (300, 2000)
 
 
 def fit_to_slopes(u: np.ndarray, slopes: np.ndarray, rng: np.random.Generator) -> tuple[Network, np.ndarray]:
-    """A network and symmetric matrices B, such that `network.at(u) + u @ B @ u` has nearly these gradients.
+    """A network and symmetric matrices B, such that its shifts plus `u @ B @ u` have nearly these gradients.
 
     `slopes` are output by point by variable. The loss grows only in proportion to a large error.
     """
@@ -58,4 +58,14 @@ def fit_to_slopes(u: np.ndarray, slopes: np.ndarray, rng: np.random.Generator) -
     flat = np.concatenate([one.ravel() for one in start])
     found = minimize(loss, flat, jac=True, method="L-BFGS-B", options={"maxiter": rounds, "ftol": 0})
     inputs, biases, weights, halves = unpacked(found.x)
-    return Network(inputs, biases, (scales * weights)[:, 0]), scales * (halves + halves.mT) / 2
+    shifts = (scales * weights)[:, 0]
+    return Network(inputs, biases, shifts, 0 * shifts), scales * (halves + halves.mT) / 2
+
+
+def with_widths(network: Network, u: np.ndarray, log_widths: np.ndarray) -> Network:
+    """By ridge regression on its units, and on one more that is constant. `log_widths` are point by output."""
+    inputs, biases = np.pad(network.inputs, ((0, 1), (0, 0))), np.append(network.biases, 0)
+    wider = Network(inputs, biases, np.pad(network.shifts, ((0, 0), (0, 1))), network.log_widths)
+    hidden, penalties = wider.hidden(u), np.append(np.full(len(network.biases), _WIDTH_PENALTY), 0)
+    weights = np.linalg.solve(hidden.T @ hidden + np.diag(penalties), hidden.T @ log_widths)
+    return wider._replace(log_widths=weights.T)

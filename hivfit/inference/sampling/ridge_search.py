@@ -11,7 +11,7 @@ _SHORTEST_STEP, _SLOW_SHARE = 0.01, 0.7
 
 
 class LeastSquares(Protocol):
-    """The last residuals are z itself. `weighted_jacobian` is `weights` times the Jacobian of the others."""
+    """The residuals include the priors'. `weighted_jacobian` is `weights` times their Jacobian."""
 
     def residuals(self, z: np.ndarray) -> np.ndarray: ...
     def jacobian(self, z: np.ndarray) -> np.ndarray: ...
@@ -38,7 +38,7 @@ class RidgeSearch:
 
     def slopes(self, z: np.ndarray) -> np.ndarray:
         """Of the distance, in z."""
-        return self.problem.weighted_jacobian(z, self._weights[:, : -len(z)]) + self._weights[:, -len(z) :]
+        return self.problem.weighted_jacobian(z, self._weights)
 
     def reached(self, z: np.ndarray, within: float, most_steps: int) -> tuple[np.ndarray, np.ndarray] | None:
         """A z near the ridge, and its residuals. By Broyden's method.
