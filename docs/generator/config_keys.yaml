@@ -81,7 +81,7 @@ Sampler:
   title: Sampler
   keys:
     chains: The number of chains. All chains together may have a million draws.
-    tune: The warm-up draws of each chain.
+    tune: The warm-up draws of each chain. A hard fit takes up to three times as many.
     draws: The draws kept from each chain.
     target_accept: The acceptance rate that NUTS tunes its step to.
     retries: The further attempts allowed when a fit does not [converge](methods.md#fitting).
