@@ -8,7 +8,7 @@ from hivfit.engine.arithmetic import Arithmetic
 from hivfit.engine.emitter import REAL, VECTOR, Array
 from hivfit.engine.object_code import loaded, object_code
 from hivfit.errors import HivfitError
-from hivfit.models.outputs import LANES
+from hivfit.processor import LANES
 
 a, b, total = sp.symbols("a b total", real=True)
 POINTS = np.array([np.linspace(0.13, 0.91, LANES), np.linspace(0.83, 0.22, LANES)])

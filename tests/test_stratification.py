@@ -16,8 +16,8 @@ from hivfit.inference.compiled import routines
 from hivfit.inference.problem.building import build_problem
 from hivfit.inference.problem.trajectories import Trajectories
 from hivfit.models import StratifiedModel, load_model, stratified
-from hivfit.models.outputs import padded
 from hivfit.models.strata.stratum_rates import stratum_rates
+from hivfit.processor import padded
 from hivfit.settings import FitSettings
 
 BETA, DEATH, EXIT, TURNOVER, HIGH = 0.3, 0.1, 0.02, 0.25, 0.2

@@ -2,7 +2,7 @@
 
 from hivfit.engine.cache import compiling
 from hivfit.files import source_digest
-from hivfit.models.outputs import LANES
+from hivfit.processor import LANES
 
 # Numba builds a module's constants into its machine code, and files that code under the module's own path.
 IDENTITY = (

@@ -13,7 +13,7 @@ import numpy as np
 from llvmlite import ir
 
 from hivfit.errors import HivfitError
-from hivfit.models.outputs import LANES
+from hivfit.processor import LANES
 
 REAL, INDEX = ir.DoubleType(), ir.IntType(64)
 VECTOR = ir.VectorType(REAL, LANES)

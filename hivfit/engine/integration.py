@@ -6,7 +6,7 @@ import numpy as np
 from numba import types
 
 from hivfit.engine.native import INTEGERS, MATRIX, VECTOR, Slot, call, compiled, evaluated, internal
-from hivfit.models.outputs import LANES
+from hivfit.processor import LANES
 
 MOST_STEPS = 4096
 _USUAL_STEPS = 6

@@ -7,7 +7,7 @@ import numpy as np
 from hivfit.engine import generate
 from hivfit.engine.cache import compiling
 from hivfit.engine.native import Slot
-from hivfit.engine.object_code import Writers, loaded, object_code, processor
+from hivfit.engine.object_code import Writers, loaded, object_code
 from hivfit.engine.rows import RowLayout, is_vectorised
 from hivfit.engine.stratified import machine_code
 from hivfit.files import source_digest, write_bytes
@@ -15,6 +15,7 @@ from hivfit.models.checks import check_fittable
 from hivfit.models.declaration import Model, cached_by_content
 from hivfit.models.equations import counted
 from hivfit.models.outputs import column_count
+from hivfit.processor import LANES, processor
 
 _GENERATORS = (
     *("engine/*.py", "engine/stratified/*.py", "constants/treatment_counts.py"),
@@ -47,7 +48,7 @@ def kernels(model: Model) -> np.ndarray:
 
 def _addresses(model: Model, writers: Callable[[Model], Writers]) -> np.ndarray:
     """By slot: 0 unless it is a function that these write."""
-    identity = model.structure, writers.__name__, source_digest(*_GENERATORS), *processor()
+    identity = model.structure, writers.__name__, source_digest(*_GENERATORS), *processor(), str(LANES)
     with compiling(model.name, *identity) as folder:
         path = folder / "kernel.o"
         if not path.exists():

@@ -7,21 +7,14 @@ from typing import Any
 from llvmlite import binding, ir
 
 from hivfit.engine.emitter import Emitter
+from hivfit.processor import processor
 
 Writers = Mapping[str, Callable[[Emitter], None]]
 
 
-@cache
-def processor() -> tuple[str, str]:
+def _machine() -> Any:
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
-    try:
-        return binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
-    except RuntimeError:
-        return binding.get_host_cpu_name(), ""
-
-
-def _machine() -> Any:
     name, features = processor()
     target = binding.Target.from_triple(binding.get_process_triple())
     return target.create_target_machine(name, features, opt=2, codemodel="jitdefault", jit=True)

@@ -4,10 +4,11 @@ import numpy as np
 
 from hivfit.models.declaration import Model
 from hivfit.models.observables import tallies
-from hivfit.models.outputs import LANES, padded
+from hivfit.processor import LANES, padded
 
-# The room that each stage of a stratified model has on the tape, after its states.
-KEPT_ON_TAPE = 32 * LANES
+# The room that each stage of a stratified model has on the tape, after its states, and the longest array kept there.
+# With fewer lanes an array is slower to work out again, but no slower to read.
+KEPT_ON_TAPE, LONGEST_KEPT = {8: (256, 8), 4: (512, 16)}[LANES]
 
 
 def is_vectorised(model: Model) -> bool:

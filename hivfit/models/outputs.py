@@ -18,19 +18,14 @@ from hivfit.models.strata.populations import (
     split_output,
 )
 from hivfit.models.strata.strata_parts import within
+from hivfit.processor import padded
 
-# Strata and populations are worked on this many at a time, so their arrays are padded to a multiple of it.
-LANES = 8
 _CHILD_OUTPUTS = {"child_infections": "new_infections", "child_deaths": "aids_deaths"}
 
 
 class Output(NamedTuple):
     column: int
     kind: Indicator
-
-
-def padded(count: int) -> int:
-    return LANES * -(-count // LANES)
 
 
 def driven_rate(parameter: str) -> str:

@@ -9,7 +9,7 @@ from dataclasses import replace
 import sympy as sp
 
 from hivfit.engine.emitter import REAL, Array, Emitter
-from hivfit.engine.rows import KEPT_ON_TAPE
+from hivfit.engine.rows import KEPT_ON_TAPE, LONGEST_KEPT
 from hivfit.engine.stratified.array_steps import (
     CONSTANTS,
     Elementwise,
@@ -19,8 +19,8 @@ from hivfit.engine.stratified.array_steps import (
     Term,
     Totals,
 )
-from hivfit.models.outputs import LANES, padded
 from hivfit.models.strata.stratum_rates import Sparse
+from hivfit.processor import padded
 
 # Memories: distinct products of parameters; arrays of those; those that only the way back needs;
 _NUMBERS, _STEADY, _TRANSPOSED = "numbers", "steady", "transposed"
@@ -53,7 +53,8 @@ class ArrayProgram:
 
     def _result(self, size: int) -> Array:
         """Short arrays tend to come in chains, each waiting on the last, so they are slow to work out again."""
-        return self._new(KEPT if size <= LANES and self._sizes[KEPT] < KEPT_ON_TAPE else _WORK, size)
+        has_room = self._sizes[KEPT] + padded(size) <= KEPT_ON_TAPE
+        return self._new(KEPT if size <= LONGEST_KEPT and has_room else _WORK, size)
 
     def steady(self, values: Sequence[sp.Expr], memory: str = _STEADY) -> sp.Symbol:
         """An array of expressions in the parameters."""

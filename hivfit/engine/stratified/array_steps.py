@@ -13,7 +13,7 @@ import sympy as sp
 
 from hivfit.engine.arithmetic import Arithmetic
 from hivfit.engine.emitter import INDEX, REAL, VECTOR, Array, Emitter, Value
-from hivfit.models.outputs import LANES
+from hivfit.processor import LANES
 
 CONSTANTS = "constants"
 _APART = 16

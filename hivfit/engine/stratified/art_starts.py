@@ -9,9 +9,9 @@ from hivfit.constants.treatment_counts import COUNT_PULL, FASTEST_ADDED_STOPPING
 from hivfit.engine.stratified.dynamics import Dynamics
 from hivfit.models.equations import aged_15_to_49
 from hivfit.models.observables import EMPTY
-from hivfit.models.outputs import padded
 from hivfit.models.parts import Flow, capped_rate
 from hivfit.models.strata.art_flows import art_flows, members
+from hivfit.processor import padded
 
 # Keeps a demand above zero before ART exists, and the odds of a start finite when all are wanted.
 _LEAST_DEMAND, _BEYOND_ALL = sp.Float(1e-9), sp.Float(1.01)

@@ -10,9 +10,9 @@ from hivfit.engine.stratified.array_program import ArrayProgram
 from hivfit.models.declaration import Model
 from hivfit.models.equations import aged_15_to_49, counted
 from hivfit.models.observables import EMPTY, tallies, tally_rate
-from hivfit.models.outputs import LANES, padded
 from hivfit.models.parts import Flow
 from hivfit.models.strata.stratum_rates import Sparse, stratum_rates
+from hivfit.processor import LANES, padded
 
 
 class Dynamics:

@@ -19,7 +19,7 @@ from hivfit.engine.radius import spectral_radius
 from hivfit.engine.stratified.linearisation import Node, linearised
 from hivfit.files import source_digest
 from hivfit.models.declaration import Model, cached_by_content
-from hivfit.models.outputs import LANES
+from hivfit.processor import LANES
 
 _TABLE = types.int64[:, ::1]
 

@@ -14,7 +14,7 @@ from hivfit.models.declaration import Model, cached_by_content
 from hivfit.models.disease_free import disease_free
 from hivfit.models.equations import calibrated_form, counted, net_flows
 from hivfit.models.observables import EMPTY
-from hivfit.models.outputs import padded
+from hivfit.processor import padded
 
 Node = tuple[object, ...]
 

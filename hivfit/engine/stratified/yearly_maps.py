@@ -7,9 +7,10 @@ from hivfit.engine.stratified.array_program import ArrayProgram
 from hivfit.engine.stratified.dynamics import Dynamics
 from hivfit.models.declaration import Model
 from hivfit.models.observables import EMPTY, age_bands, in_bands, indicator_value, stocks, tallies
-from hivfit.models.outputs import columns, driven_rate, first_column_by_population, padded, usual_totals
+from hivfit.models.outputs import columns, driven_rate, first_column_by_population, usual_totals
 from hivfit.models.strata.populations import ALL_ADULTS, Population, populations
 from hivfit.models.strata.strata_parts import SEX
+from hivfit.processor import padded
 
 _ODDS_ROUNDS = 6
 
