@@ -7,10 +7,14 @@ import synthetic
 
 from hivfit.data.country_data import CountryData
 from hivfit.data.spectrum import read_spectrum
+from hivfit.inference.problem.building import build_problem
+from hivfit.inference.problem.data_usage import data_usage
 from hivfit.inference.problem.demography import demography
+from hivfit.inference.problem.row_uses import Use
 from hivfit.inference.problem.strata_demography import StrataDemography
 from hivfit.models import load_model
 from hivfit.models.strata.stratum_rates import stratum_rates
+from hivfit.settings import FitSettings
 from studies.checks.against_spectrum import given_incidence
 
 YEARS = np.arange(2000, 2011)
@@ -79,6 +83,33 @@ def test_mortality_apart_from_aids_is_taken_as_it_stands():
     assert 0.006 < inputs(*all_causes).input("mortality:male:25-49")[5] < 0.019
     given = inputs(*all_causes, steady("non_aids_mortality", {"25-49": 1}, "male"))
     assert given.input("mortality:male:25-49") == pytest.approx(0.001)
+
+
+def test_a_rate_is_listed_as_an_input_just_when_changing_it_changes_the_model():
+    rows = pd.concat(
+        [
+            steady("net_migration", MIGRANTS | {"all": -4500}),
+            steady("net_migration", {"25-49": -100}, "male"),
+            steady("all_cause_mortality", {"15-24": 3, "25-49": 20, "50-54": 30}),
+            steady("non_aids_mortality", {"25-49": 1}),
+        ]
+    )
+    others = (
+        synthetic.table(synthetic.RISE_AND_FALL).assign(sex="both", group="all"),
+        steady("population", PEOPLE),
+    )
+
+    def problem(rates):
+        return build_problem(load_model("structured"), synthetic.data(*others, rates), FitSettings())
+
+    usual, labels = problem(rows), ["indicator", "age", "sex"]
+    listed, acts = data_usage(usual).query("indicator in @rows.indicator").groupby(labels)["use"].first(), {}
+    for key in listed.index:
+        raised = rows["estimate"].astype(float) + (rows[labels] == list(key)).all(axis=1)
+        changed = problem(rows.assign(estimate=raised.astype(str)))
+        acts[key] = any(not np.array_equal(changed.inputs[name], own) for name, own in usual.inputs.items())
+    assert (listed == Use.INPUT).to_dict() == acts
+    assert sum(acts.values()) == 6 and len(acts) == 10
 
 
 def test_given_its_incidence_botswanas_adults_with_hiv_are_within_5_per_cent_of_spectrums(publishers):

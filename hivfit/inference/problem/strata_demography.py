@@ -1,6 +1,7 @@
 """A stratified model's yearly inputs: people, ageing, deaths, births and migration, by sex and age."""
 
 import math
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
@@ -16,11 +17,13 @@ from hivfit.constants.demographic import (
     WOMEN_OVER_MEN_MORTALITY,
 )
 from hivfit.data.ages import limits, tiling
-from hivfit.data.country_data import BOTH_SEXES, ESTIMATE, EVERYONE, CountryData
+from hivfit.data.country_data import BOTH_SEXES, ESTIMATE, EVERYONE, CountryData, PublishedSeries
 from hivfit.indicators import ADULTS
 from hivfit.inference.problem.demography import Demography, demography
 from hivfit.inference.problem.reported import reported_by_year
 from hivfit.models.strata.stratification import SEXES
+
+_FROM_RATES = ("mortality", "immigration", "emigration", "relative_immigration", "relative_emigration")
 
 
 def _ages_in(band: str) -> slice:
@@ -35,19 +38,38 @@ class StrataDemography:
         self.data, self.years, self.people = data, years, people
         self.notes: list[str] = []
         self._known: dict[tuple[str, str, str], dict[str, pd.Series]] = {}
+        self._rates_used: set[tuple[str, str, str, object]] = set()
 
     def input(self, name: str) -> np.ndarray:
         """`name` is that of a `FromCountry`."""
         quantity, *stratum = name.split(":")
         return getattr(self, f"_{quantity}")(*stratum)
 
+    def rates_used(self, inputs: Iterable[str]) -> list[PublishedSeries]:
+        """The series of mortality and migration that these inputs draw on."""
+        for name in (name for name in inputs if name.partition(":")[0] in _FROM_RATES):
+            self.input(name)
+        return [
+            one
+            for one in self.data.series
+            if one.group == EVERYONE and (one.indicator, one.sex, one.age, one.kind) in self._rates_used
+        ]
+
+    def _used(self, indicator: str, sex: str, band: str) -> pd.Series:
+        values = self._published(indicator, sex)[band]
+        self._rates_used.add((indicator, sex, band, values.name))
+        return values
+
     def _published(self, indicator: str, sex: str = BOTH_SEXES) -> dict[str, pd.Series]:
-        """By age band. Estimates are preferred to surveys."""
+        """By age band, each named by its kind. Estimates are preferred to surveys."""
         key = indicator, sex, EVERYONE
         if key not in self._known:
             own = [one for one in self.data.series if (one.indicator, one.sex, one.group) == key]
             self._known[key] = {
-                one.age: pd.Series(one.estimate.plain, one.years).dropna().groupby(level=0).mean()
+                one.age: pd.Series(one.estimate.plain, one.years, name=one.kind)
+                .dropna()
+                .groupby(level=0)
+                .mean()
                 for one in sorted(own, key=lambda one: one.kind == ESTIMATE)
                 if len(one.plain_years)
             }
@@ -125,10 +147,13 @@ class StrataDemography:
         )
 
     def _death_rate(self, indicator: str, sex: str, age: str) -> np.ndarray | None:
-        published = self._published(indicator, sex) or self._published(indicator)
-        if not (bands := tiling(age, published)):
+        given_for = sex if self._published(indicator, sex) else BOTH_SEXES
+        if not (bands := tiling(age, self._published(indicator, given_for))):
             return None
-        deaths = [self._by_year(published[band]) / 1000 * self._population(sex, band) for band in bands]
+        deaths = [
+            self._by_year(self._used(indicator, given_for, band)) / 1000 * self._population(sex, band)
+            for band in bands
+        ]
         return np.sum(deaths, axis=0) / self._population(sex, age)
 
     def _aids_mortality(self, sex: str, age: str) -> np.ndarray:
@@ -151,15 +176,17 @@ class StrataDemography:
         """In bands that cover every age once."""
         women, men = (self._published("net_migration", sex) for sex in SEXES)
         published = {band: (women[band] + men[band]).dropna() for band in women if band in men}
-        published = {band: own for band, own in published.items() if len(own)} | self._published(
-            "net_migration"
-        )
+        both = self._published("net_migration")
+        published = {band: own for band, own in published.items() if len(own)} | both
         by_age = [band for band in published if band != "all"]
         bands = tiling("all", by_age) or tiling("all", published) or []
         if by_age and len(bands) < 2:
             self._note(
                 "Net migration by age is not used, because its bands do not cover all ages. Add the rest."
             )
+        for band in bands:
+            for sex in (BOTH_SEXES,) if band in both else SEXES:
+                self._used("net_migration", sex, band)
         return {band: published[band] for band in bands}
 
     @cached_property

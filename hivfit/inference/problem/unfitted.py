@@ -29,6 +29,7 @@ from hivfit.inference.problem.older_adults import SCALED_UP, older_ratio
 from hivfit.inference.problem.reported import LEVER_LEVELS, latest_reported
 from hivfit.inference.problem.row_uses import DataUsage, Use
 from hivfit.inference.problem.splits import population_of
+from hivfit.inference.problem.strata_demography import StrataDemography
 from hivfit.inference.problem.treatment_inputs import later_counts, numbers_on_art
 from hivfit.models.declaration import Model
 from hivfit.models.outputs import age_band, outputs, total_meant
@@ -41,7 +42,8 @@ ANCHORED = {
     **dict.fromkeys(("prevalence", "incidence"), (ADULTS,)),
     **dict.fromkeys(("plhiv", "new_infections", "aids_deaths"), ("15+", ADULTS)),
 }
-_STRATA_INPUTS = ("population", "all_cause_mortality", "non_aids_mortality", "net_migration", "circumcision")
+_STRATA_INPUTS = ("population", "circumcision")
+_STRATA_RATES = ("all_cause_mortality", "non_aids_mortality", "net_migration")
 
 
 class Counterparts:
@@ -96,12 +98,25 @@ def enter_unfitted(
         if driving := driving_series(counts, data):
             usage.enter(driving, Use.INPUT, f"sets the people whom {name} moves each year")
     _enter_treatment_inputs(model, data, settings, usage)
+    _enter_strata_rates(model, data, usage)
     later = list(later_counts(model, data, settings, max(int(one.years[-1]) for one in fitted)))
     for series in (one for sex in (BOTH_SEXES, *SEXES) for one in own_rows(data, "on_art", sex, "15+")):
         usage.enter(series.where(np.isin(series.years, later)), Use.INPUT, "forecasts start from it")
     for whole in data.series:
         series = usage.set_aside(whole, np.isnan(whole.estimate.values), Use.UNUSED, "the row has no value")
         usage.enter(series, *_use_of(series, model, counterparts))
+
+
+def _country_inputs(model: Model) -> set[str]:
+    return {getattr(parameter.calibrated, "name", "") for parameter in model.parameters.values()}
+
+
+def _enter_strata_rates(model: Model, data: CountryData, usage: DataUsage) -> None:
+    years = np.array([FIRST_YEAR])
+    for series in StrataDemography(data, years, demography(data, years)).rates_used(_country_inputs(model)):
+        usage.enter(
+            series.where(np.isfinite(series.estimate.plain)), Use.INPUT, "sets the model's demography"
+        )
 
 
 def _enter_treatment_inputs(model: Model, data: CountryData, settings: FitSettings, usage: DataUsage) -> None:
@@ -113,7 +128,7 @@ def _enter_treatment_inputs(model: Model, data: CountryData, settings: FitSettin
             for series in own_rows(data, "on_art", sex, age):
                 since = series.where(series.years >= art_start(data, settings))
                 usage.enter(since, Use.INPUT, "starts of ART are whatever meets it")
-    inputs = {getattr(parameter.calibrated, "name", "") for parameter in model.parameters.values()}
+    inputs = _country_inputs(model)
     rows = {
         "breastfeeding": ["breastfeeding_months"],
         "regimen_risk": [f"on_pmtct_{x}" for x in REGIMEN_ERAS],
@@ -178,6 +193,8 @@ def _why_unused(series: PublishedSeries, stratified: bool, counterparts: Counter
         return "a count needs the population aged 15-49"
     if (series.indicator, series.group) in LEVER_LEVELS:
         return "scenarios start from the latest value for all adults"
+    if stratified and series.indicator in _STRATA_RATES:
+        return "the model takes this rate from other rows, or needs it for other ages"
     if not series.is_total and not stratified:
         return "the model has no sexes or groups"
     if not counterparts.gives(series.indicator):
