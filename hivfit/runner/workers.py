@@ -57,6 +57,8 @@ def _collect_if_grown() -> None:
     global _resident_when_collected
     if (resident := psutil.Process().memory_info().rss) > _resident_when_collected + _WORTH_COLLECTING:
         gc.collect()
+        # What is left between jobs is mostly modules, which each later collection would walk through again.
+        gc.freeze()
         _return_freed_memory()
         resident = _resident_when_collected = psutil.Process().memory_info().rss
     _resident_when_collected = min(_resident_when_collected, resident)
