@@ -7,9 +7,9 @@ import nutpie
 import pytest
 from scipy.integrate import quad
 
+from hivfit.as_written.python_density import nutpie_model
 from hivfit.inference.sampling.bending import NEAR_REACH, bent_axes
 from hivfit.inference.sampling.coordinates import Coordinates
-from hivfit.inference.sampling.python_density import nutpie_model
 from hivfit.inference.sampling.ridge import Ridge
 from hivfit.inference.sampling.ridge_network import fit_to_slopes
 

@@ -1,7 +1,6 @@
 """The posterior's mode, the greatest likelihood, and plain least squares."""
 
 import keyword
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,9 +13,8 @@ from hivfit.as_written.problem import Problem
 from hivfit.constants.published_forms import SEARCH_STARTS, STEP_TOLERANCE
 from hivfit.errors import HivfitError
 from hivfit.inference.sampling.bending import bent_axes
+from hivfit.inference.sampling.coordinates import Density
 from hivfit.models.paper_parts import Uniform
-
-Density = Callable[[np.ndarray], tuple[float, np.ndarray]]
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ import nutpie
 
 from hivfit.as_written.optima import Residuals, posterior_mode, shape_at
 from hivfit.as_written.problem import Problem
+from hivfit.as_written.python_density import nutpie_model
 from hivfit.constants.convergence import MOST_SOLVER_ERROR
 from hivfit.inference.sampling.coordinates import Coordinates
-from hivfit.inference.sampling.python_density import nutpie_model
 from hivfit.inference.sampling.ridge import Ridge
 from hivfit.inference.sampling.verdict import Diagnostics
 from hivfit.results.terms import OK

@@ -161,9 +161,12 @@ class Problem:
 
     def weighted_jacobian(self, z: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """`weights` times the Jacobian, at the cost of one way back for each of its rows."""
+        return routines.residuals(self.handle, *self.checked_with_weights(z, weights))[1]
+
+    def checked_with_weights(self, z: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if weights.shape[1] != (count := len(self.arrays.points) + len(z)):
             raise ValueError(f"Expected {count} weights a row, got {weights.shape[1]}.")
-        return routines.residuals(self.handle, self.checked(z), np.ascontiguousarray(weights, float))[1]
+        return self.checked(z), np.ascontiguousarray(weights, float)
 
     def checked(self, z: np.ndarray) -> np.ndarray:
         """Compiled code checks no bounds."""

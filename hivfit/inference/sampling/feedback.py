@@ -69,7 +69,7 @@ class Stabilised:
         return _central_differences(self.residuals, v) if len(self.gains) else self.problem.jacobian(v)
 
     def weighted_jacobian(self, v: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        return routines.residuals(self.handle, self.problem.checked(v), np.ascontiguousarray(weights))[1]
+        return routines.residuals(self.handle, *self.problem.checked_with_weights(v, weights))[1]
 
 
 def _central_differences(function: Callable[[np.ndarray], np.ndarray], at: np.ndarray) -> np.ndarray:

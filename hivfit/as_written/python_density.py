@@ -1,13 +1,14 @@
 """A log density written in Python, as a model that nutpie can sample."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from nutpie.compiled_pyfunc import from_pyfunc
 
+from hivfit.inference.sampling.coordinates import Density
 
-def nutpie_model(size: int, log_density: Callable[[np.ndarray], tuple[float, np.ndarray]]) -> Any:
+
+def nutpie_model(size: int, log_density: Density) -> Any:
     """`log_density` gives its gradient too. The one variable is u, and chains start within 1 of 0."""
     return from_pyfunc(
         size,
