@@ -3,6 +3,7 @@
 CHECKS = (
     "against_spectrum",
     "other_groups",
+    "growing_epidemics",
     "convergence",
     "calibration",
     "three_surveys",
