@@ -11,6 +11,7 @@ from hivfit.results.terms import OK
 
 _ROOT = Path(__file__).parents[2]
 _COUNTRIES = {"ZAF": "South Africa", "ZWE": "Zimbabwe", "MWI": "Malawi"}
+_COUNTRIES |= {"FJI": "Fiji", "MDG": "Madagascar", "PAK": "Pakistan", "PHL": "Philippines"}
 _SPECTRUM_TESTS = {
     "given_incidence": "{}, over the engine's",
     "cut_25": "{} after a cut of 25%, times",
@@ -89,6 +90,19 @@ def _beside_spectrum(row: Any) -> list[str]:
 def against_spectrum() -> list[str]:
     rows = map(_beside_spectrum, _summary("against_spectrum").itertuples())
     return table(["question", "hivfit", "Spectrum", "within"], rows)
+
+
+def growing_epidemics() -> list[str]:
+    def line(country: str, cases: pd.DataFrame) -> list[str]:
+        status = cases["status"].iloc[0]
+        ranges = (
+            f"{_number(r.median)} ({_number(r.lower)} to {_number(r.upper)})" for r in cases.itertuples()
+        )
+        return [_COUNTRIES[country] + f" ({status})" * (status != OK), *ranges]
+
+    titles = ["country", "2024", "2040: `baseline`", "`expected`", "with no revision", "and no new steps"]
+    by_country = _summary("growing_epidemics").groupby("country")
+    return table(titles, (line(str(country), cases) for country, cases in by_country))
 
 
 def convergence() -> list[str]:
@@ -312,7 +326,7 @@ WRITERS: dict[str, Callable[[], list[str]]] = {
     writer.__name__: writer
     for writer in (
         *(against_spectrum, other_groups, convergence, calibration, three_surveys, splits, against_epp),
-        *(against_atomica, modelled_spending, simulated_counts, case_reports),
+        *(against_atomica, modelled_spending, simulated_counts, case_reports, growing_epidemics),
         *(whole_runs, cpu_by_rule, app_answers, gradient_against_peers, fits_against_numpyro),
     )
 }
