@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 import synthetic
 
+from hivfit.constants.convergence import MOST_SOLVER_ERROR
+from hivfit.engine.interface import Engine
 from hivfit.errors import HivfitError
 from hivfit.inference.problem.building import build_problem
 from hivfit.inference.problem.trajectories import Trajectories
@@ -136,10 +138,14 @@ def test_uncertain_inputs_widen_an_impact(kenya_fit):
 
 
 def test_multipliers_at_rest_change_nothing(projector):
-    held = projector.trajectories
-    np.testing.assert_allclose(
-        Projector(held, 2025).baseline.outputs, held.outputs[:, 35:], rtol=1e-9, atol=1e-15
-    )
+    held, at_rest = projector.trajectories, Projector(projector.trajectories, 2025).baseline.outputs
+    # A model that follows counts allows for ART's fastest uptake, so in some draws it takes a step more.
+    same_steps = held.problem.model.copy()
+    same_steps.art_counts = ()
+    resolution = np.array([held.problem.resolution_in(2025)])
+    _, plain = Engine(same_steps).solve(held.states[:, 34], held.rates[:, 35:], resolution)
+    np.testing.assert_allclose(at_rest, plain, rtol=1e-9, atol=1e-15)
+    np.testing.assert_allclose(at_rest, held.outputs[:, 35:], rtol=MOST_SOLVER_ERROR, atol=1e-15)
     nothing = run(
         projector, condom_use=0.3, oral_prep=0, retention=0, return_to_care=1, needles=0.2, circumcision=0.2
     )
